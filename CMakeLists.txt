@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.20)
+project(aligate VERSION 0.1.0 DESCRIPTION "9-1-1 location gateway with height and floor" LANGUAGES C)
+
+option(ALIGATE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(ALIGATE_TESTS "Build the unit tests, simulations and benchmarks" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+add_compile_definitions(_GNU_SOURCE ALIGATE_VERSION="${PROJECT_VERSION}")
+# Text is cut to its field on purpose, so truncation by snprintf is no fault.
+add_compile_options(-Wall -Wextra -Werror $<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
+if(ALIGATE_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+set(ALIGATE_SOURCE_WARNINGS -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(codecs)
+add_subdirectory(gateway)
+if(ALIGATE_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -1,0 +1,1 @@
+gateway_library(json PkgConfig::JANSSON gateway_util)

@@ -1,0 +1,111 @@
+#include "gateway/json/record_json.h"
+
+#include <math.h>
+#include <time.h>
+
+json_t *json_of_text(const char *text)
+{
+    return text && text[0] ? json_string(text) : json_null();
+}
+
+json_t *json_of_number(double value, int decimals)
+{
+    if (!isfinite(value)) {
+        return json_null();
+    }
+    if (fabs(value) > 1e15) {
+        return json_real(value);
+    }
+    double scale = pow(10, decimals);
+    double rounded = round(value * scale) / scale;
+    return rounded == floor(rounded) ? json_integer((json_int_t)rounded) : json_real(rounded);
+}
+
+json_t *json_of_time(int64_t time_ms)
+{
+    time_t seconds = (time_t)(time_ms / 1000);
+    struct tm parts;
+    char text[32];
+    if (time_ms < 0 || !gmtime_r(&seconds, &parts) || !strftime(text, sizeof text, "%FT%T", &parts)) {
+        return json_null();
+    }
+    return time_ms % 1000 ? json_sprintf("%s.%03dZ", text, (int)(time_ms % 1000)) : json_sprintf("%sZ", text);
+}
+
+bool json_write_line(FILE *out, json_t *value)
+{
+    bool written = value && json_dumpf(value, out, JSON_ENSURE_ASCII | JSON_REAL_PRECISION(15)) == 0 &&
+                   fputc('\n', out) != EOF;
+    json_decref(value);
+    return written;
+}
+
+static json_t *position_to_json(const struct aligate_record *record)
+{
+    const struct aligate_position *position = &record->position;
+    if (!aligate_has_position(record)) {
+        return json_null();
+    }
+    return json_pack("{so so so so so so}", "lat", json_of_number(position->lat, 9), "lon",
+                     json_of_number(position->lon, 9), "uncertainty_m",
+                     json_of_number(position->uncertainty_m, 2), "confidence",
+                     json_of_number(position->confidence, 2), "altitude_m",
+                     json_of_number(position->altitude_m, 3), "z_uncertainty_m",
+                     json_of_number(position->z_uncertainty_m, 2));
+}
+
+static json_t *height_to_json(const struct aligate_height *height)
+{
+    double rounded_up_m = ceil(height->uncertainty_m * 100) / 100;
+    return json_pack("{so so so}", "m", json_of_number(height->m, 2), "uncertainty_m",
+                     json_of_number(rounded_up_m, 2), "elevation_m", json_of_number(height->elevation_m, 2));
+}
+
+static json_t *buildings_to_json(const struct aligate_floor *floor)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < floor->building_count; i++) {
+        const struct aligate_building *building = &floor->buildings[i];
+        bool named = i == 0 && floor->building_dominates;
+        json_array_append_new(list, json_pack("{so so so so sb so}", "id", json_of_text(building->id), "name",
+                                              json_of_text(building->name), "address",
+                                              json_of_text(building->address), "probability",
+                                              json_of_number(building->probability, 2), "dominant", named,
+                                              "quadrant", json_of_text(named ? floor->quadrant : NULL)));
+    }
+    return list;
+}
+
+static json_t *floor_to_json(const struct aligate_floor *floor)
+{
+    json_t *floors = json_array();
+    for (size_t i = 0; i < floor->floor_count; i++) {
+        json_array_append_new(floors, json_pack("{ss si}", "floor", floor->floors[i].label, "floorInt",
+                                                floor->floors[i].floor_int));
+    }
+    json_t *units = json_array();
+    for (size_t i = 0; i < floor->unit_count; i++) {
+        json_array_append_new(units, json_string(floor->units[i]));
+    }
+    return json_pack("{si si ss so so so sb sb}", "low", floor->low, "high", floor->high, "basis",
+                     aligate_basis_name(floor->basis), "buildings", buildings_to_json(floor), "floors",
+                     floors, "units", units, "may_be_outside", floor->may_be_outside, "may_be_on_roof",
+                     floor->may_be_on_roof);
+}
+
+json_t *record_to_json(const struct aligate_record *record)
+{
+    json_t *object = json_pack(
+        "{so so so so so so so so so so}", "key", json_of_text(record->key), "callback",
+        json_of_text(record->callback), "class", json_of_text(record->class_of_service), "position",
+        position_to_json(record), "height", record->no_height ? json_null() : height_to_json(&record->height),
+        "no_height", json_of_text(aligate_unknown_name(record->no_height)), "floor",
+        record->no_floor ? json_null() : floor_to_json(&record->floor), "no_floor",
+        json_of_text(aligate_unknown_name(record->no_floor)), "outcome",
+        json_string(aligate_outcome_name(record->outcome)), "fix_time", json_of_time(record->fix_time_ms));
+    for (size_t i = 0; object && i < aligate_text_field_count; i++) {
+        const struct aligate_text_field *field = &aligate_text_fields[i];
+        json_object_set_new(object, field->name, json_of_text(aligate_record_text(record, field)));
+    }
+    return object;
+}

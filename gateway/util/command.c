@@ -1,0 +1,183 @@
+#include "gateway/util/command.h"
+
+#include "gateway/util/parse.h"
+
+#include <aligate/record.h>
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Such as "aligate serve". */
+static char running[64] = "aligate";
+
+/* Messages quote input, which must not drive the terminal. */
+static void print_message(const char *format, va_list arguments)
+{
+    char raw[2048];
+    char clean[sizeof raw];
+    vsnprintf(raw, sizeof raw, format, arguments);
+    aligate_text_set(clean, sizeof clean, raw, strlen(raw));
+    fflush(stdout);
+    fprintf(stderr, "%s: %s\n", running, clean);
+}
+
+void command_message(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(format, arguments);
+    va_end(arguments);
+}
+
+int command_usage_error(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_message(format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "Try '%s --help'.\n", running);
+    return EXIT_USAGE;
+}
+
+int command_failure(const struct aligate_error *error)
+{
+    command_message("%s", error->message);
+    return EXIT_FAILED;
+}
+
+static bool is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+static void list_commands(FILE *out, const char *program, const char *summary,
+                          const struct command *const *commands)
+{
+    fprintf(out, "%s\n\nUsage: %s COMMAND [OPTIONS]\n\n", summary, program);
+    for (size_t i = 0; commands[i]; i++) {
+        fprintf(out, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
+    }
+    fprintf(out, "\nExit status: 0 done, 1 failed, 2 wrong usage.\n");
+    fprintf(out, "Each command has an example: %s COMMAND --help\n", program);
+}
+
+static int run_command(const struct command *command, int argc, char **argv)
+{
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
+        if (is_help(argv[i])) {
+            fputs(command->help, stdout);
+            return EXIT_DONE;
+        }
+    }
+    int status = command->run(argc, argv);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        command_message("cannot write the output: %s", strerror(errno));
+        return EXIT_FAILED;
+    }
+    return status;
+}
+
+int command_dispatch(const char *program, const char *summary, const struct command *const *commands,
+                     int argc, char **argv)
+{
+    snprintf(running, sizeof running, "%s", program);
+    if (argc < 2 || is_help(argv[1])) {
+        list_commands(argc < 2 ? stderr : stdout, program, summary, commands);
+        return argc < 2 ? EXIT_USAGE : EXIT_DONE;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        printf("%s %s\n", program, ALIGATE_VERSION);
+        return EXIT_DONE;
+    }
+    struct nearest nearest = {.wanted = argv[1]};
+    for (size_t i = 0; commands[i]; i++) {
+        if (strcmp(argv[1], commands[i]->name) == 0) {
+            snprintf(running, sizeof running, "%s %s", program, argv[1]);
+            return run_command(commands[i], argc - 1, argv + 1);
+        }
+        nearest_consider(&nearest, commands[i]->name);
+    }
+    return command_usage_error("unknown command '%s'; the nearest is '%s'", argv[1], nearest.best);
+}
+
+static bool refuse(const char *format, const char *name, const char *detail)
+{
+    command_usage_error(format, name, detail);
+    return false;
+}
+
+static bool store_value(const struct command_option *option, const char *value)
+{
+    if (option->text) {
+        *option->text = value;
+        return true;
+    }
+    if (option->number) {
+        return parse_number(value, option->number) ||
+               refuse("--%s needs a number, not '%s'", option->name, value);
+    }
+    const char **items = realloc(option->list->items, (option->list->count + 1) * sizeof *items);
+    if (!items) {
+        return refuse("--%s: %s", option->name, strerror(ENOMEM));
+    }
+    items[option->list->count++] = value;
+    option->list->items = items;
+    return true;
+}
+
+/* Takes the option at argv[*at] and its value. seen has a bit for each row of options. */
+static bool take_option(char **argv, int *at, const struct command_option *options, uint64_t *seen)
+{
+    const char *given = argv[*at];
+    size_t length = strcspn(given, "=");
+    struct nearest nearest = {.wanted = given + 2, .best = "help"};
+    for (size_t i = 0; options[i].name; i++) {
+        const struct command_option *option = &options[i];
+        if (given[1] != '-' || strlen(option->name) != length - 2 ||
+            strncmp(option->name, given + 2, length - 2) != 0) {
+            nearest_consider(&nearest, option->name);
+            continue;
+        }
+        if ((*seen >> i & 1) && !option->list) {
+            return refuse("--%s is given %s", option->name, "twice");
+        }
+        *seen |= UINT64_C(1) << i;
+        if (option->flag) {
+            *option->flag = true;
+            return !given[length] || refuse("--%s takes %s", option->name, "no value");
+        }
+        const char *value = given[length] ? given + length + 1 : argv[++*at];
+        return value ? store_value(option, value) : refuse("--%s needs %s", option->name, "a value");
+    }
+    return refuse("unknown option '%s'; the nearest is '--%s'", given, nearest.best);
+}
+
+bool command_parse(int argc, char **argv, const struct command_option *options,
+                   const char *const *operand_names, const char **operands)
+{
+    uint64_t seen = 0;
+    size_t count = 0;
+    bool options_ended = false;
+    for (int at = 1; at < argc; at++) {
+        if (!options_ended && strcmp(argv[at], "--") == 0) {
+            options_ended = true;
+        } else if (!options_ended && argv[at][0] == '-' && argv[at][1]) {
+            if (!take_option(argv, &at, options, &seen)) {
+                return false;
+            }
+        } else if (operand_names && operand_names[count]) {
+            operands[count++] = argv[at];
+        } else {
+            return refuse("%s '%s'", "unexpected argument", argv[at]);
+        }
+    }
+    for (size_t i = 0; options[i].name; i++) {
+        if (options[i].required && !(seen >> i & 1)) {
+            return refuse("--%s is %s", options[i].name, "required");
+        }
+    }
+    return !operand_names || !operand_names[count] || refuse("%s is %s", operand_names[count], "missing");
+}

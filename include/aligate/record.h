@@ -1,0 +1,107 @@
+/* The location record: what every input decodes to and every output encodes from.
+ * A missing number is NAN, a missing text is empty, a missing time is ALIGATE_NO_TIME. */
+#ifndef ALIGATE_RECORD_H
+#define ALIGATE_RECORD_H
+
+#include <aligate/vertical.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define ALIGATE_NO_TIME INT64_MIN
+
+/* As received: a cylinder about a WGS84 point. */
+struct aligate_position {
+    double lat, lon;
+    double uncertainty_m;
+    double confidence; /* Percent, of both uncertainties. */
+    double altitude_m; /* Above the ellipsoid. */
+    double z_uncertainty_m;
+};
+
+/* What came of asking for a location. */
+enum aligate_outcome {
+    ALIGATE_OUTCOME_OK,
+    ALIGATE_OUTCOME_LAST_KNOWN,
+    ALIGATE_OUTCOME_NOT_AVAILABLE,
+    ALIGATE_OUTCOME_DISCONNECTED,
+    ALIGATE_OUTCOME_HANDED_OFF,
+    ALIGATE_OUTCOME_INACTIVE,
+    ALIGATE_OUTCOME_UNRESPONSIVE,
+    ALIGATE_OUTCOME_REFUSED,
+    ALIGATE_OUTCOME_TEST,
+    ALIGATE_OUTCOME_SYSTEM_FAILURE,
+    ALIGATE_OUTCOME_UNAUTHORIZED,
+    ALIGATE_OUTCOME_UNEXPECTED_DATA,
+    ALIGATE_OUTCOME_UNKNOWN_KEY,
+    ALIGATE_OUTCOME_REJECTED,
+    ALIGATE_OUTCOME_ABORTED,
+    ALIGATE_OUTCOME_UNKNOWN_RESULT,
+    ALIGATE_OUTCOME_UNREADABLE,
+    ALIGATE_OUTCOME_TIMEOUT,
+    ALIGATE_OUTCOME_LINK_DOWN,
+    ALIGATE_OUTCOME_OVERLOADED,
+    ALIGATE_OUTCOME_NO_RECORD,
+    ALIGATE_OUTCOME_COUNT
+};
+
+/* Text is UTF-8 without control characters: fill it through aligate_text_set. */
+struct aligate_record {
+    char key[24]; /* The number that was bid: an ESRK, or a wireline number. */
+    char callback[24], esrd[24], min[24], imsi[24];
+    char class_of_service[8], company[16], esn[8];
+    char name[64];
+    char house_number[16], house_suffix[8], prefix_direction[8];
+    char street[96], street_suffix[16], post_direction[8];
+    char community[48], state[8], zip[16];
+    char location[128]; /* The free-text LOC field. */
+    /* The subaddress as the carrier sent it. pressure is text too: no altitude is ever derived from it. */
+    char building[32], carrier_floor[24], unit[24], room[24], seat[16], milepost[24], landmark[48];
+    char place_type[16], pressure[16];
+    char cell[16], sector[8];
+    char method[32]; /* How the position was found, such as "A-GPS". */
+    char psap_id[8], psap_name[40], police[48], fire[48], ems[48];
+
+    enum aligate_outcome outcome;
+    struct aligate_position position;
+    bool cell_sector;    /* The position is that of a cell, not of the caller. */
+    int64_t fix_time_ms; /* When the position was found, since 1970 UTC. */
+
+    enum aligate_unknown no_height,
+        no_floor; /* height and floor are set only where these are ALIGATE_KNOWN. */
+    struct aligate_height height;
+    struct aligate_floor floor;
+};
+
+/* Makes everything missing. */
+void aligate_record_init(struct aligate_record *record);
+bool aligate_has_position(const struct aligate_record *record);
+
+/* The outcome as JSON gives it, such as "timeout". */
+const char *aligate_outcome_name(enum aligate_outcome outcome);
+/* What to tell the call taker, in at most 31 characters. Empty for ALIGATE_OUTCOME_OK. */
+const char *aligate_outcome_text(enum aligate_outcome outcome);
+
+/* The record's texts by name, for code that treats them all alike. */
+struct aligate_text_field {
+    const char *name; /* As in layouts and JSON, such as "house_number". */
+    size_t offset, size;
+};
+extern const struct aligate_text_field aligate_text_fields[];
+extern const size_t aligate_text_field_count;
+/* NULL if there is none of that name. */
+const struct aligate_text_field *aligate_text_field_find(const char *name);
+const char *aligate_record_text(const struct aligate_record *record, const struct aligate_text_field *field);
+
+/* Stores outside bytes as text, cut to size between characters. Control characters become spaces, bytes that
+ * are not UTF-8 are read as Latin-1, and spaces at either end go. */
+void aligate_text_set(char *text, size_t size, const void *bytes, size_t length);
+
+/* Rescales an uncertainty between confidences in percent (RFC 7459 5.4, NENA-REQ-003's appendix).
+ * dimensions is 2 for a horizontal uncertainty and 1 for a vertical one.
+ * Returns NAN unless both confidences lie strictly between 0 and 100. */
+double aligate_rescale_uncertainty(double uncertainty_m, double from_percent, double to_percent,
+                                   int dimensions);
+
+#endif

@@ -1,0 +1,28 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+get_property(libraries GLOBAL PROPERTY gateway_libraries)
+add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_link_options(LINKER:--as-needed)
+
+# Every test_*.c is a program. The other C files of unit/ and sim/ are what those programs share.
+file(GLOB tests CONFIGURE_DEPENDS unit/test_*.c sim/test_*.c)
+file(GLOB support CONFIGURE_DEPENDS unit/*.c sim/*.c)
+list(REMOVE_ITEM support ${tests})
+if(support)
+  add_library(test_support STATIC ${support})
+  target_link_libraries(test_support PUBLIC ${libraries} PkgConfig::CMOCKA)
+  list(PREPEND libraries test_support)
+endif()
+
+foreach(source IN LISTS tests)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE ${libraries} PkgConfig::CMOCKA)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/*.c)
+foreach(source IN LISTS benchmarks)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE ${libraries})
+endforeach()
