@@ -1,0 +1,1 @@
+gateway_library(config PkgConfig::YAML gateway_util)

@@ -1,0 +1,1 @@
+gateway_library(net PkgConfig::UV gateway_util)
