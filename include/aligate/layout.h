@@ -46,6 +46,7 @@ struct aligate_screen_context {
     int position, trunk;          /* Negative if there is none. */
     char ali_id[8];               /* The responding ALI. */
     bool uncertainty_as_received; /* Otherwise it is rescaled to 90% confidence. */
+    char pilot[24]; /* Empty unless a screen that was read had a pilot number other than its key. */
 };
 
 /* Writes the screen and a NUL, and returns its length. It cannot fail and does not allocate. */

@@ -1,0 +1,223 @@
+/* The HGT and FLR rows. Each tries its wordings from the fullest down, and never cuts one. */
+#include "codecs/ali/layout_model.h"
+#include "codecs/ali/phrase.h"
+
+#include <math.h>
+#include <string.h>
+
+#define LARGEST_HEIGHT_M 1e6
+
+static size_t deliver(const struct phrase *phrase, char *text, size_t width)
+{
+    size_t length = phrase->length <= width ? phrase->length : 0;
+    memcpy(text, phrase->text, length);
+    text[length] = '\0';
+    return length;
+}
+
+/* Keeps the ending only if the phrase then fits. */
+static bool try_ending(struct phrase *phrase, const char *ending, size_t width)
+{
+    size_t length = phrase->length;
+    phrase_add_word(phrase, ending);
+    if (phrase->length <= width) {
+        return true;
+    }
+    phrase->length = length;
+    return false;
+}
+
+static void add_unknown(struct phrase *phrase, enum aligate_unknown reason, size_t width)
+{
+    phrase_add(phrase, "UNKNOWN");
+    if (reason != ALIGATE_KNOWN) {
+        try_ending(phrase, aligate_unknown_text(reason), width);
+    }
+}
+
+static bool has_height(const struct aligate_record *record)
+{
+    return record->no_height == ALIGATE_KNOWN && fabs(record->height.m) < LARGEST_HEIGHT_M;
+}
+
+static bool has_uncertainty(const struct aligate_height *height)
+{
+    return height->uncertainty_m >= 0 && height->uncertainty_m < LARGEST_HEIGHT_M;
+}
+
+/* "17M +/-5M". Returns the height as shown. */
+static int64_t add_height(struct phrase *phrase, const struct aligate_height *height,
+                          enum aligate_length_unit unit)
+{
+    double unit_m = unit == ALIGATE_FEET ? METRES_PER_FOOT : 1;
+    const char *symbol = unit == ALIGATE_FEET ? "FT" : "M";
+    int64_t shown = llround(height->m / unit_m);
+    phrase_add_integer(phrase, shown);
+    phrase_add(phrase, symbol);
+    phrase_add(phrase, " +/-");
+    if (has_uncertainty(height)) {
+        phrase_add_integer(phrase, (int64_t)fmax(1, ceil(height->uncertainty_m / unit_m - ROUNDING_SLACK)));
+        phrase_add(phrase, symbol);
+    } else {
+        phrase_add(phrase, "?");
+    }
+    return shown;
+}
+
+size_t aligate_height_row(const struct aligate_record *record, enum aligate_length_unit unit,
+                          bool state_confidence, char *text, size_t width)
+{
+    struct phrase phrase;
+    phrase_start(&phrase, true);
+    phrase_add(&phrase, "HGT=");
+    if (!has_height(record)) {
+        add_unknown(&phrase, record->no_height, width);
+        return deliver(&phrase, text, width);
+    }
+    /* The minus sign stays beside "BELOW", for programs that read only the number. */
+    bool is_below = add_height(&phrase, &record->height, unit) < 0;
+    const char *confidence = state_confidence && has_uncertainty(&record->height) ? " 90%" : "";
+    size_t room = width > strlen(confidence) ? width - strlen(confidence) : 0;
+    if (!try_ending(&phrase, is_below ? "BELOW GROUND" : "ABOVE GROUND", room) &&
+        !try_ending(&phrase, is_below ? "BELOW GND" : "ABOVE GND", room)) {
+        try_ending(&phrase, "AGL", room);
+    }
+    phrase_add(&phrase, confidence);
+    return deliver(&phrase, text, width);
+}
+
+enum caveat {
+    CAVEAT_FULL,
+    CAVEAT_SHORT,
+    CAVEAT_NONE
+};
+
+struct wording {
+    bool dash;       /* "2-3" for "2 TO 3". */
+    bool from_entry; /* Floors counted from the main entrance, where their labels are too long. */
+    enum caveat caveat;
+};
+
+static const struct wording wordings[] = {
+    {false, false, CAVEAT_FULL}, {false, false, CAVEAT_SHORT}, {true, false, CAVEAT_SHORT},
+    {false, true, CAVEAT_FULL},  {false, true, CAVEAT_SHORT},  {false, false, CAVEAT_NONE},
+    {true, false, CAVEAT_NONE},  {false, true, CAVEAT_NONE},
+};
+
+/* NULL unless the list has that floor at that end. */
+static const char *end_label(const struct aligate_floor *floor, bool high)
+{
+    if (floor->floor_count == 0) {
+        return NULL;
+    }
+    const struct aligate_storey *storey = &floor->floors[high ? floor->floor_count - 1 : 0];
+    return storey->floor_int == (high ? floor->high : floor->low) && storey->label[0] ? storey->label : NULL;
+}
+
+static void add_floor(struct phrase *phrase, const char *label, int floor_int)
+{
+    phrase_add(phrase, label ? label : floor_int > 0 ? "ENTRY+" : "ENTRY");
+    if (!label && floor_int != 0) {
+        phrase_add_integer(phrase, floor_int);
+    }
+}
+
+static bool can_take_dash(const char *label)
+{
+    return label && !strpbrk(label, "- ");
+}
+
+static void add_range(struct phrase *phrase, const struct aligate_floor *floor, const struct wording *wording)
+{
+    const char *low = end_label(floor, false), *high = end_label(floor, true);
+    if (wording->from_entry || !low || !high) {
+        low = high = NULL;
+    }
+    add_floor(phrase, low, floor->low);
+    /* A mezzanine can share its floorInt with the floor below. */
+    if (floor->high != floor->low || (low && strcmp(low, high) != 0)) {
+        phrase_add(phrase, wording->dash && can_take_dash(low) && can_take_dash(high) ? "-" : " TO ");
+        add_floor(phrase, high, floor->high);
+    }
+}
+
+static void add_caveat(struct phrase *phrase, const struct aligate_floor *floor, enum caveat caveat)
+{
+    if (caveat == CAVEAT_NONE) {
+        return;
+    }
+    if (floor->may_be_outside) {
+        phrase_add(phrase, caveat == CAVEAT_FULL ? " OR OUTSIDE" : " OR OUT");
+    }
+    if (floor->may_be_on_roof) {
+        phrase_add(phrase, floor->may_be_outside ? "/ROOF" : " OR ROOF");
+    }
+}
+
+/* Adds the range between two texts in the first wording that fits, or else nothing. */
+static bool try_estimate(struct phrase *phrase, const struct aligate_floor *floor, const char *before,
+                         const char *after, size_t width)
+{
+    size_t length = phrase->length;
+    for (size_t i = 0; i < sizeof wordings / sizeof *wordings; i++) {
+        phrase_add(phrase, before);
+        add_range(phrase, floor, &wordings[i]);
+        phrase_add(phrase, after);
+        add_caveat(phrase, floor, wordings[i].caveat);
+        if (phrase->length <= width) {
+            return true;
+        }
+        phrase->length = length;
+    }
+    return false;
+}
+
+static void add_carrier_floor(struct phrase *phrase, const struct aligate_record *record, size_t width)
+{
+    phrase_add(phrase, record->carrier_floor);
+    if (record->no_floor == ALIGATE_KNOWN &&
+        try_estimate(phrase, &record->floor, " CARRIER, EST ", "", width)) {
+        return;
+    }
+    if (!try_ending(phrase, "PER CARRIER", width)) {
+        try_ending(phrase, "CARRIER", width);
+    }
+}
+
+/* The phrase may end up too wide. */
+static void add_floor_row(struct phrase *phrase, const struct aligate_record *record, size_t width)
+{
+    phrase_add_word(phrase, "FLR=");
+    if (record->carrier_floor[0]) {
+        add_carrier_floor(phrase, record, width);
+    } else if (record->no_floor != ALIGATE_KNOWN) {
+        add_unknown(phrase, record->no_floor, width);
+    } else if (!try_estimate(phrase, &record->floor, "", " EST", width)) {
+        phrase_add(phrase, "TOO LONG TO SHOW");
+    }
+}
+
+size_t aligate_floor_row(const struct aligate_record *record, char *text, size_t width)
+{
+    struct phrase phrase;
+    phrase_start(&phrase, true);
+    add_floor_row(&phrase, record, width);
+    return deliver(&phrase, text, width);
+}
+
+size_t aligate_height_floor_row(const struct aligate_record *record, enum aligate_length_unit unit,
+                                bool state_confidence, char *text, size_t width)
+{
+    if (has_height(record)) {
+        struct phrase phrase;
+        phrase_start(&phrase, true);
+        phrase_add(&phrase, "HGT=");
+        add_height(&phrase, &record->height, unit);
+        phrase_add(&phrase, state_confidence && has_uncertainty(&record->height) ? " 90%" : "");
+        add_floor_row(&phrase, record, width);
+        if (phrase.length <= width) {
+            return deliver(&phrase, text, width);
+        }
+    }
+    return aligate_height_row(record, unit, state_confidence, text, width);
+}

@@ -1,0 +1,130 @@
+/* Sizes up every screen that a layout can make. */
+#include "codecs/ali/layout_model.h"
+
+#include <string.h>
+
+enum {
+    NOTICE_MIN_WIDTH = sizeof "LAST KNOWN 4 MIN AGO" - 1,
+    ADDED_ROW_MIN_WIDTH = 20,
+};
+
+static bool fail_in_row(const struct aligate_layout *layout, const struct row *row,
+                        struct aligate_error *error)
+{
+    return aligate_fail_within(error, "line %zu (row %zu)", row->line, (size_t)(row - layout->rows) + 1);
+}
+
+static bool check_row(const struct row *row, size_t columns, bool is_last, struct aligate_error *error)
+{
+    if (row->width > columns) {
+        return aligate_fail(error, "the row is %zu columns wide, and the limit is %zu", row->width, columns);
+    }
+    if (row->variants == 0) {
+        return aligate_fail(error, "the row's conditions can never hold");
+    }
+    if (row->trim && !*row->end && !is_last) {
+        return aligate_fail(error, "a trimmed row needs a row end, unless it is the last");
+    }
+    return true;
+}
+
+static bool check_length(const struct aligate_layout *layout, unsigned variant, size_t characters,
+                         struct aligate_error *error)
+{
+    size_t length = strlen(layout->start);
+    const struct row *first_over = NULL;
+    for (const struct row *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        length += row_is_in(row, variant) ? row->width + strlen(row->end) : 0;
+        first_over = !first_over && length > characters ? row : first_over;
+    }
+    if (first_over) {
+        aligate_fail(error, "this row passes the limit of %zu characters; the whole screen has %zu",
+                     characters, length);
+        return fail_in_row(layout, first_over, error);
+    }
+    return true;
+}
+
+/* Adds a field to the chain of the nearest field of its name among those before it. */
+static void join_chain(struct field **before, size_t count, struct field *field, unsigned variant)
+{
+    field->capacity[variant] = (uint16_t)field->width;
+    for (size_t i = count; i-- > 0 && (field->options & OPTION_CONTINUED);) {
+        if (strcmp(before[i]->name, field->name) != 0) {
+            continue;
+        }
+        if (field->skip[variant] == 0) {
+            field->skip[variant] = before[i]->capacity[variant];
+            field->capacity[variant] = (uint16_t)(field->skip[variant] + field->width);
+        }
+        before[i]->capacity[variant] = field->capacity[variant];
+        if (before[i]->skip[variant] == 0) {
+            break;
+        }
+    }
+}
+
+static void measure_variant(struct aligate_layout *layout, unsigned variant)
+{
+    struct field *shown[MAX_FIELDS];
+    size_t count = 0;
+    for (const struct row *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        for (size_t i = 0; i < row->field_count && row_is_in(row, variant); i++) {
+            struct field *field = &layout->fields[row->first_field + i];
+            join_chain(shown, count, field, variant);
+            shown[count++] = field;
+            uint16_t *room = &layout->room[variant][field->source];
+            *room = field->capacity[variant] > *room ? field->capacity[variant] : *room;
+        }
+    }
+}
+
+static bool check_notice(const struct aligate_layout *layout, unsigned variant, struct aligate_error *error)
+{
+    const uint16_t *room = layout->room[variant];
+    return (room[SOURCE_NOTICE] ? room[SOURCE_NOTICE] : room[SOURCE_NAME]) >= NOTICE_MIN_WIDTH ||
+           aligate_fail(error,
+                        "every screen needs a notice field, or else a name field, of at least %d columns, "
+                        "to tell the call taker when a position is old or missing",
+                        NOTICE_MIN_WIDTH);
+}
+
+static bool check_added_rows(const struct aligate_layout *layout, unsigned variant,
+                             struct aligate_error *error)
+{
+    for (const struct row *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        for (size_t i = 0; i < row->field_count && row_is_in(row, variant); i++) {
+            const struct field *field = &layout->fields[row->first_field + i];
+            if (field->source >= SOURCE_HEIGHT_ROW && field->source <= SOURCE_FLOOR_ROW &&
+                field->capacity[variant] < ADDED_ROW_MIN_WIDTH) {
+                aligate_fail(error, "%s needs at least %d columns", field->name, ADDED_ROW_MIN_WIDTH);
+                return fail_in_row(layout, row, error);
+            }
+        }
+    }
+    return true;
+}
+
+bool layout_measure(struct aligate_layout *layout, const struct aligate_layout_limits *limits,
+                    struct aligate_error *error)
+{
+    if (limits->columns > ALIGATE_COLUMNS_MAX || limits->characters > ALIGATE_SCREEN_MAX) {
+        return aligate_fail(error, "the limits can be at most %d columns and %d characters",
+                            ALIGATE_COLUMNS_MAX, ALIGATE_SCREEN_MAX);
+    }
+    for (size_t i = 0; i < layout->row_count; i++) {
+        if (!check_row(&layout->rows[i], limits->columns, i + 1 == layout->row_count, error)) {
+            return fail_in_row(layout, &layout->rows[i], error);
+        }
+    }
+    for (unsigned variant = 0; variant < 1U << layout->condition_count; variant++) {
+        if (!check_length(layout, variant, limits->characters, error)) {
+            return false;
+        }
+        measure_variant(layout, variant);
+        if (!check_added_rows(layout, variant, error) || !check_notice(layout, variant, error)) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -1,0 +1,39 @@
+/* What a screen's text fields say, where that is more than one text of the record. */
+#ifndef CODECS_ALI_SCREEN_TEXTS_H
+#define CODECS_ALI_SCREEN_TEXTS_H
+
+#include "codecs/ali/layout_model.h"
+#include "codecs/ali/phrase.h"
+
+#define SHOWN_CONFIDENCE 90
+
+/* One screen being written. */
+struct screen {
+    const struct aligate_layout *layout;
+    const struct aligate_record *record;
+    const struct aligate_screen_context *context;
+    unsigned variant;
+    const uint16_t *room; /* By source. */
+    double confidence;    /* Of the uncertainties as shown. NAN if unknown. */
+    /* SOURCE_CALLBACK, or the source that carries a callback too long for its own field. */
+    enum source callback_place;
+};
+
+/* The text of a KIND_TEXT or KIND_CODE field with its continuations. It may be too long for them. */
+void screen_add_text(const struct screen *screen, const struct field *field, struct phrase *phrase);
+
+enum source screen_place_callback(const struct screen *screen);
+
+/* Adds a number as compactly as width demands, and may still pass it. Returns true if it added the ten
+ * digits of a North American number. */
+bool screen_add_phone(struct phrase *phrase, const char *number, size_t width);
+
+/* The units in which a last-known position's age is given. */
+struct age_unit {
+    const char *word;
+    int64_t length_s, used_below_s;
+};
+#define AGE_UNIT_COUNT 4
+extern const struct age_unit screen_age_units[AGE_UNIT_COUNT];
+
+#endif
