@@ -67,6 +67,7 @@ enum {
     ALIGATE_E2_ERROR_UNAUTHORIZED = 2,
     ALIGATE_E2_ERROR_UNEXPECTED_DATA = 3,
     ALIGATE_E2_ERROR_UNRECOGNIZED_KEY = 4,
+    ALIGATE_E2_ERROR_NATIONAL = 0x100, /* Added to one of TCAP's own error codes, which are not E2's. */
     ALIGATE_E2_PROBLEM_BAD_COMPONENT = 0x0103,
     ALIGATE_E2_PROBLEM_UNKNOWN_OPERATION = 0x0202,
     ALIGATE_E2_PROBLEM_INCORRECT_PARAMETER = 0x0203,
@@ -82,7 +83,8 @@ struct aligate_e2_message {
     /* The error, the reject's problem or the abort's cause; or the code of an OTHER request type or result.
      * For UNREADABLE, the problem with which to reject it. */
     int code;
-    /* A bit, 1 << enum aligate_e2_field, for each field that was there but could not be read. */
+    /* A bit, 1 << enum aligate_e2_field, for each field that was there but could not be read.
+     * The bit of ALIGATE_E2_FIELD_COUNT stands for octets that belong to no known field. */
     uint32_t damaged_fields;
 
     char callback[24], esrd[24]; /* In a request or a result. */

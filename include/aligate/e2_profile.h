@@ -59,7 +59,7 @@ enum aligate_e2_field {
 };
 
 /* The elements of a location description. */
-#define ALIGATE_E2_ELEMENT_COUNT 27
+#define ALIGATE_E2_ELEMENT_COUNT 26
 
 /* What a position source code means. Empty texts: the code is not known. */
 struct aligate_e2_source {

@@ -1,0 +1,177 @@
+#include "codecs/e2/description.h"
+
+#include <string.h>
+#include <utf8proc.h>
+
+#define TEXT(member) offsetof(struct aligate_record, member), sizeof(((struct aligate_record *)0)->member)
+
+/* The labels of data exchange version 3.1, then the subaddress elements of NENA-REQ-003 3.2.3.2. */
+const struct e2_element e2_elements[ALIGATE_E2_ELEMENT_COUNT] = {
+    {"house-number", "HNO", TEXT(house_number)},
+    {"house-suffix", "HNS", TEXT(house_suffix)},
+    {"prefix-direction", "PRD", TEXT(prefix_direction)},
+    {"street", "STN", TEXT(street)},
+    {"street-suffix", "STS", TEXT(street_suffix)},
+    {"post-direction", "POD", TEXT(post_direction)},
+    {"community", "MCN", TEXT(community)},
+    {"state", "STA", TEXT(state)},
+    {"zip", "ZIP", TEXT(zip)},
+    {"location", "LOC", TEXT(location)},
+    {"name", "NAM", TEXT(name)},
+    {"company", "CPF", TEXT(company)},
+    {"cell", "CEL", TEXT(cell)},
+    {"sector", "SEC", TEXT(sector)},
+    {"callback", "CBN", TEXT(callback)},
+    {"esn", "ESN", TEXT(esn)},
+    {"building", "BLD", TEXT(building)},
+    {"floor", "FLR", TEXT(carrier_floor)},
+    {"unit", "UNIT", TEXT(unit)},
+    {"room", "ROOM", TEXT(room)},
+    {"seat", "SEAT", TEXT(seat)},
+    {"milepost", "MP", TEXT(milepost)},
+    {"landmark", "LMK", TEXT(landmark)},
+    {"landmark-part", "LMKP", TEXT(landmark)},
+    {"place-type", "PLC", TEXT(place_type)},
+    {"pressure", "UBP", TEXT(pressure)},
+};
+
+static bool is_letter(uint8_t byte)
+{
+    return (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
+}
+
+static bool is_name_character(uint8_t byte)
+{
+    return is_letter(byte) || (byte >= '0' && byte <= '9') || byte == '-' || byte == '_' || byte == ':';
+}
+
+/* The offset after the tag that starts at the '<' at start, or 0 if that '<' is only text. */
+static size_t tag_end(const uint8_t *bytes, size_t length, size_t start)
+{
+    size_t at = start + 1;
+    at += at < length && (bytes[at] == '/' || bytes[at] == '?');
+    if (at >= length || !is_letter(bytes[at])) {
+        return 0;
+    }
+    while (at < length && bytes[at] != '>' && bytes[at] != '<') {
+        at++;
+    }
+    return at < length && bytes[at] == '>' ? at + 1 : 0;
+}
+
+/* The offset of the first tag at or after at, or length. */
+static size_t find_tag(const uint8_t *bytes, size_t length, size_t at, size_t *end)
+{
+    for (; at < length; at++) {
+        if (bytes[at] == '<') {
+            *end = tag_end(bytes, length, at);
+            if (*end) {
+                return at;
+            }
+        }
+    }
+    *end = length;
+    return length;
+}
+
+bool e2_description_next(const uint8_t *bytes, size_t length, size_t *at, struct e2_element_span *span)
+{
+    size_t start;
+    do {
+        start = find_tag(bytes, length, *at, at);
+    } while (start < length && (!is_letter(bytes[start + 1]) || bytes[*at - 2] == '/'));
+    if (start >= length) {
+        return false;
+    }
+    *span = (struct e2_element_span){.name_offset = start + 1, .text_offset = *at};
+    while (is_name_character(bytes[span->name_offset + span->name_length])) {
+        span->name_length++;
+    }
+    size_t end;
+    *at = find_tag(bytes, length, *at, &end);
+    span->text_length = *at - span->text_offset;
+    return true;
+}
+
+/* The character of a reference such as "#233" or "#xE9", or 0. */
+static int32_t numbered_character(const uint8_t *name, size_t length)
+{
+    bool hexadecimal = length > 1 && (name[1] | 0x20) == 'x';
+    int32_t base = hexadecimal ? 16 : 10;
+    int32_t code = 0;
+    for (size_t i = hexadecimal ? 2 : 1; i < length; i++) {
+        int32_t digit = is_letter(name[i]) ? (name[i] | 0x20) - 'a' + 10 : name[i] - '0';
+        if (digit < 0 || digit >= base || (digit > 9 && !is_letter(name[i]))) {
+            return 0;
+        }
+        code = code * base + digit;
+    }
+    return utf8proc_codepoint_valid(code) ? code : 0;
+}
+
+static bool same_name(const char *name, const uint8_t *given, size_t length)
+{
+    size_t i = 0;
+    while (i < length && name[i] && (name[i] | 0x20) == (given[i] | 0x20)) {
+        i++;
+    }
+    return i == length && !name[i];
+}
+
+/* The character that the '&' at text[0] stands for, or 0 for a bare one. */
+static int32_t referenced_character(const uint8_t *text, size_t length, size_t *taken)
+{
+    static const char *const entities[] = {"&amp", "<lt", ">gt", "\"quot", "'apos"};
+    const uint8_t *semicolon = memchr(text, ';', length < 10 ? length : 10);
+    if (!semicolon) {
+        return 0;
+    }
+    *taken = (size_t)(semicolon - text) + 1;
+    for (size_t i = 0; i < sizeof entities / sizeof *entities; i++) {
+        if (same_name(entities[i] + 1, text + 1, *taken - 2)) {
+            return entities[i][0];
+        }
+    }
+    return text[1] == '#' ? numbered_character(text + 1, *taken - 2) : 0;
+}
+
+static void set_unescaped(char *text, size_t size, const uint8_t *bytes, size_t length)
+{
+    uint8_t plain[512];
+    size_t used = 0;
+    for (size_t at = 0; at < length && used + 4 <= sizeof plain;) {
+        size_t taken = 0;
+        int32_t code = bytes[at] == '&' ? referenced_character(bytes + at, length - at, &taken) : 0;
+        if (code) {
+            used += (size_t)utf8proc_encode_char(code, plain + used);
+            at += taken;
+        } else {
+            plain[used++] = bytes[at++];
+        }
+    }
+    char clean[sizeof((struct aligate_record *)0)->location];
+    aligate_text_set(clean, size < sizeof clean ? size : sizeof clean, plain, used);
+    if (clean[0]) {
+        memcpy(text, clean, strlen(clean) + 1);
+    }
+}
+
+void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length,
+                         struct aligate_record *record)
+{
+    size_t at = 0;
+    if (find_tag(bytes, length, 0, &at) == length) {
+        set_unescaped(record->location, sizeof record->location, bytes, length);
+        return;
+    }
+    struct e2_element_span span;
+    for (at = 0; e2_description_next(bytes, length, &at, &span);) {
+        for (size_t i = 0; i < ALIGATE_E2_ELEMENT_COUNT; i++) {
+            if (same_name(profile->element_names[i], bytes + span.name_offset, span.name_length)) {
+                set_unescaped((char *)record + e2_elements[i].offset, e2_elements[i].size,
+                              bytes + span.text_offset, span.text_length);
+                break;
+            }
+        }
+    }
+}

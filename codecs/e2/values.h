@@ -1,0 +1,32 @@
+/* The contents of E2's primitive fields. A reader's error offset counts from the first octet that it was
+ * given, and a failed reader leaves its destination alone. */
+#ifndef CODECS_E2_VALUES_H
+#define CODECS_E2_VALUES_H
+
+#include "codecs/e2/ber.h"
+
+#include <aligate/e2.h>
+
+/* Fails on a shape above 4, or a length that is not the shape's. */
+bool e2_position_read(const uint8_t *bytes, size_t length, struct aligate_e2_position *position,
+                      struct aligate_error *error);
+/* Fails on a shape above 4 or an altitude beyond 32,767 m. */
+bool e2_position_write(struct ber_writer *writer, const struct aligate_e2_position *position,
+                       struct aligate_error *error);
+
+/* What the formulas of NENA-REQ-003 2.4.1 give, 0 for code 0 included. */
+double e2_horizontal_uncertainty_m(unsigned code);
+double e2_vertical_uncertainty_m(unsigned code);
+
+/* A number is never cut: fails if it does not fit size, is neither BCD nor IA5, or lacks digits. */
+bool e2_digits_read(const uint8_t *bytes, size_t length, char *digits, size_t size,
+                    struct aligate_error *error);
+/* IA5 is used anyway for what BCD cannot carry. */
+void e2_digits_write(struct ber_writer *writer, const char *digits, uint32_t type, bool as_text);
+
+/* Takes either form. Fails on a date or time of day that does not exist. */
+bool e2_time_read(const uint8_t *bytes, size_t length, int64_t *time_ms, struct aligate_error *error);
+/* Fails outside the years 2000 to 2255. */
+bool e2_time_write(struct ber_writer *writer, int64_t time_ms, bool as_text, struct aligate_error *error);
+
+#endif
