@@ -188,7 +188,7 @@ bool aligate_e2_position_codes(const struct aligate_position *value, struct alig
     uint32_t magnitude = (uint32_t)(fabs(value->lat) * SIGN_24 / 90);
     codes->lat_code = (magnitude < SIGN_24 ? magnitude : SIGN_24 - 1) | (signbit(value->lat) ? SIGN_24 : 0);
     codes->lon_code = (uint32_t)(int32_t)floor(value->lon * SIGN_24 / 180) & 0xffffff;
-    codes->confidence = isnan(value->confidence) ? 0 : (uint8_t)value->confidence;
+    codes->confidence = (uint8_t)(isnan(value->confidence) ? 0 : value->confidence);
     codes->shape =
         codes->uncertainty_code || codes->confidence ? ALIGATE_E2_SHAPE_CIRCLE : ALIGATE_E2_SHAPE_POINT;
     if (!isnan(value->altitude_m)) {

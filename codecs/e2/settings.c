@@ -235,17 +235,32 @@ static bool store(const struct slot *slot, const char *text, void *place, struct
     return true;
 }
 
+static bool find_slot(const char *name, struct slot *slot)
+{
+    for (size_t i = 0; i < SLOT_COUNT; i++) {
+        *slot = slot_at(i);
+        if (strcasecmp(name, slot->name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool aligate_e2_profile_has_setting(const char *name)
+{
+    struct slot slot;
+    return find_slot(name, &slot);
+}
+
 bool aligate_e2_profile_set(struct aligate_e2_profile *profile, const char *name, const char *value,
                             struct aligate_error *error)
 {
-    for (size_t i = 0; i < SLOT_COUNT; i++) {
-        struct slot slot = slot_at(i);
-        if (strcasecmp(name, slot.name) == 0) {
-            return store(&slot, value, (char *)profile + slot.offset, error) ||
-                   aligate_fail_within(error, "%s", slot.name);
-        }
+    struct slot slot;
+    if (!find_slot(name, &slot)) {
+        return aligate_fail(error, "unknown setting '%s'", name);
     }
-    return aligate_fail(error, "unknown setting '%s'", name);
+    return store(&slot, value, (char *)profile + slot.offset, error) ||
+           aligate_fail_within(error, "%s", slot.name);
 }
 
 static void format_value(const struct slot *slot, const void *place, char *text, size_t size)

@@ -99,6 +99,8 @@ bool aligate_e2_profile_init(struct aligate_e2_profile *profile, const char *nam
 bool aligate_e2_profile_set(struct aligate_e2_profile *profile, const char *name, const char *value,
                             struct aligate_error *error);
 
+bool aligate_e2_profile_has_setting(const char *name);
+
 struct aligate_e2_setting {
     char name[48];
     char value[32]; /* As aligate_e2_profile_set takes it. */
