@@ -1,0 +1,7 @@
+pkg_check_modules(GDAL REQUIRED IMPORTED_TARGET gdal)
+pkg_check_modules(PROJ REQUIRED IMPORTED_TARGET proj)
+gateway_library(site PkgConfig::GDAL PkgConfig::PROJ gateway_vertical gateway_json gateway_util Threads::Threads)
+target_include_directories(gateway_site SYSTEM PUBLIC ${GDAL_INCLUDE_DIRS})
+
+add_executable(aligate-site main.c)
+target_link_libraries(aligate-site PRIVATE gateway_site)

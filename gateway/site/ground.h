@@ -1,0 +1,26 @@
+/* What a build offers once its terrain is written. Warnings go through command_message. */
+#ifndef GATEWAY_SITE_GROUND_H
+#define GATEWAY_SITE_GROUND_H
+
+#include "gateway/site/length_unit.h"
+#include "gateway/site/pack_writer.h"
+#include "gateway/site/progress.h"
+
+#include <ogr_srs_api.h>
+
+struct ground;
+
+/* The pack being written, for blobs and sources. */
+struct pack_writer *ground_pack(struct ground *ground);
+
+/* Of the terrain, above the WGS84 ellipsoid. NAN where there is none. Points may come in any order. */
+double ground_elevation_m(struct ground *ground, double lat, double lon);
+
+/* A height in the terrain's vertical datum, moved to the WGS84 ellipsoid. NAN outside the geoid. */
+double ground_to_wgs84_m(struct ground *ground, double lat, double lon, double datum_height_m);
+
+/* From crs, with x first, to the pack's longitude (x) and latitude (y). Heights play no part in it.
+ * Fails if crs is NULL or PROJ knows no way. Release it with OCTDestroyCoordinateTransformation. */
+OGRCoordinateTransformationH ground_transformation(OGRSpatialReferenceH crs, struct aligate_error *error);
+
+#endif

@@ -1,0 +1,17 @@
+/* The units that heights come in. */
+#ifndef GATEWAY_SITE_LENGTH_UNIT_H
+#define GATEWAY_SITE_LENGTH_UNIT_H
+
+#include <stdbool.h>
+
+#define FOOT_M 0.3048
+#define US_FOOT_M (1200.0 / 3937.0)
+
+/* "m", "ft" or "us-ft", or one of the longer spellings that GIS files use, in any letter case. */
+bool length_unit_parse(const char *text, double *unit_m);
+/* As a flag gives it. */
+const char *length_unit_name(double unit_m);
+/* The two feet differ by 9 mm at the top of Mount Whitney, so they count as one. */
+bool length_unit_same(double a_m, double b_m);
+
+#endif
