@@ -122,6 +122,11 @@ static inline bool is_ascii_digit(char character)
     return character >= '0' && character <= '9';
 }
 
+static inline bool is_row_end(char character)
+{
+    return character == '\r' || character == '\n';
+}
+
 static inline bool row_is_in(const struct row *row, unsigned variant)
 {
     return (row->variants >> variant) & 1;

@@ -80,4 +80,21 @@ size_t aligate_floor_row(const struct aligate_record *record, char *text, size_t
 size_t aligate_height_floor_row(const struct aligate_record *record, enum aligate_length_unit unit,
                                 bool state_confidence, char *text, size_t width);
 
+/* True if a screen's text has a word that starts "HGT=", as a gateway further up leaves it. */
+bool aligate_screen_is_enriched(const char *text, size_t length);
+
+/* Zeroed, or NULL, for the defaults. */
+struct aligate_append_options {
+    struct aligate_layout_limits limits; /* A limit of 0 is its default. */
+    enum aligate_length_unit unit;
+};
+
+/* For "layout: as-received". Copies a received text (the two buffers may be one) and adds the HGT and FLR
+ * rows, or one compact row where there is no room for two whole ones. Adds nothing if the record has no
+ * height, the text is already enriched or no row fits. The rows say "90%" if the record's confidence is
+ * another. Writes a NUL and returns the new length; 0, writing nothing, past ALIGATE_SCREEN_MAX. */
+size_t aligate_screen_append(const char *text, size_t length, const struct aligate_record *record,
+                             const struct aligate_append_options *options,
+                             char appended[ALIGATE_SCREEN_MAX + 1]);
+
 #endif
