@@ -80,8 +80,8 @@ static json_t *floor_to_json(const struct aligate_floor *floor)
 {
     json_t *floors = json_array();
     for (size_t i = 0; i < floor->floor_count; i++) {
-        json_array_append_new(floors, json_pack("{ss si}", "floor", floor->floors[i].label, "floorInt",
-                                                floor->floors[i].floor_int));
+        json_array_append_new(floors, json_pack("{so si}", "floor", json_of_text(floor->floors[i].label),
+                                                "floorInt", floor->floors[i].floor_int));
     }
     json_t *units = json_array();
     for (size_t i = 0; i < floor->unit_count; i++) {

@@ -50,8 +50,8 @@ const char *aligate_basis_name(enum aligate_basis basis);
 #define ALIGATE_MAX_UNITS 12
 
 struct aligate_storey {
-    int floor_int; /* 0 is the main entrance (NENA-REQ-003 3.4.3). */
-    char label[24];
+    int floor_int;  /* 0 is the main entrance (NENA-REQ-003 3.4.3). */
+    char label[24]; /* As on the wall. Empty where a survey leaves it open. */
 };
 
 struct aligate_building {

@@ -2,10 +2,10 @@
 #ifndef GATEWAY_VERTICAL_FLOORS_FLOORS_H
 #define GATEWAY_VERTICAL_FLOORS_FLOORS_H
 
+#include "gateway/vertical/floors/cell_format.h"
+
 #include <aligate/error.h>
 #include <aligate/record.h>
-
-#include <sqlite3.h>
 
 struct floors;
 
@@ -19,15 +19,34 @@ struct floor_query {
     double elevation_error_m;
 };
 
-/* pack must outlive the result. NULL if the pack's tables of buildings are missing or memory ran out. */
-struct floors *floors_open(sqlite3 *pack, struct aligate_error *error);
+/* pack must outlive the result. NULL if memory ran out. */
+struct floors *floors_open(struct pack *pack, struct aligate_error *error);
 void floors_close(struct floors *floors);
 
 /* Sets record->no_floor and, where that is ALIGATE_KNOWN, record->floor. Reads nothing from the record. */
 void floors_estimate(struct floors *floors, const struct floor_query *query, struct aligate_record *record);
 
+/* A building as a map draws it. The pointers last only as long as the visit. */
+struct building_outline {
+    struct aligate_building identity; /* Without a probability. */
+    enum aligate_basis basis;
+    bool is_zone;
+    double east_m, north_m; /* Of its middle, from the point searched. Corners are from that middle. */
+    double elevation_m;     /* Of its ground, above the WGS84 ellipsoid. */
+    double roof_m;          /* Above its ground; NAN if unknown. */
+    int floor_count;        /* 0 if unknown. */
+    size_t corner_count, storey_count;
+    const struct stored_corner *corners;
+    const struct stored_storey *storeys; /* Only where floors were surveyed or provisioned. */
+};
+
+/* Calls visit for each building within radius_m, which is cut to 300. Fails on a damaged pack. */
+bool floors_each_building(struct floors *floors, double lat, double lon, double radius_m,
+                          void (*visit)(void *context, const struct building_outline *outline),
+                          void *context);
+
 /* What the build counted, for `aligate-site info`. Calls visit with, for instance, "buildings_counted",
- * "Buildings with a floor count" and 425. Fails on a damaged pack. */
+ * "Floors counted" and 425. Fails on a damaged pack. */
 bool floors_each_count(struct floors *floors,
                        void (*visit)(void *context, const char *name, const char *title, int64_t count),
                        void *context, struct aligate_error *error);
