@@ -1,8 +1,8 @@
-#include "gateway/util/command.h"
+#include "gateway/site/commands.h"
 
 int main(int argc, char **argv)
 {
-    static const struct command *const commands[] = {NULL};
+    static const struct command *const commands[] = {&build_command, &info_command, NULL};
     return command_dispatch("aligate-site", "Compiles terrain, a geoid and buildings into a site pack.",
                             commands, argc, argv);
 }

@@ -6,6 +6,7 @@
 
 #include <aligate/record.h>
 
+struct json_t;
 struct pack_writer;
 
 struct pack_source {
@@ -32,5 +33,14 @@ bool pack_writer_put(struct pack_writer *writer, enum pack_layer layer, uint64_t
 /* Fails if the disk is full. */
 bool pack_writer_add_source(struct pack_writer *writer, const struct pack_source *source,
                             struct aligate_error *error);
+
+/* Reads back a blob, as pack_fetch does. */
+enum pack_status pack_writer_fetch(struct pack_writer *writer, enum pack_layer layer, uint64_t key,
+                                   struct pack_blob *blob);
+
+/* Adds the sources and their oldest date to description, stores it, and puts the pack in its place.
+ * date_ms, unless it is ALIGATE_NO_TIME, stands for that date. Fails if the disk is full. */
+bool pack_writer_commit(struct pack_writer *writer, struct json_t *description, int64_t date_ms,
+                        struct aligate_error *error);
 
 #endif

@@ -9,10 +9,11 @@
 
 /* A pack is a set of blobs, each under a layer and a key. These numbers are stored. */
 enum pack_layer {
+    PACK_LAYER_DESCRIPTION = 0,
     PACK_LAYER_TERRAIN = 1,
     PACK_LAYER_RELIEF = 2,
-    PACK_LAYER_STRUCTURES =
-        8, /* This and the layers above it, to PACK_MAX_LAYER, hold buildings and floors. */
+    /* This and the layers above it, to PACK_MAX_LAYER, hold buildings and floors. */
+    PACK_LAYER_STRUCTURES = 8,
     PACK_MAX_LAYER = 31
 };
 
@@ -38,10 +39,14 @@ enum pack_status pack_fetch(struct pack *pack, enum pack_layer layer, uint64_t k
 /* How many blobs the layer has. */
 size_t pack_count(const struct pack *pack, enum pack_layer layer);
 
-/* Of the ground, above the WGS84 ellipsoid. */
-enum pack_status pack_elevation(struct pack *pack, double lat, double lon, double *elevation_m);
-/* Of that elevation, at 90% confidence: the terrain's and the geoid's, without the relief around the point.
- */
-double pack_ground_uncertainty_m(const struct pack *pack);
+/* NULL, with an error that names the file, if it is missing, truncated, newer, no pack at all, or if its
+ * index is corrupt. */
+struct pack *pack_open(const char *path, struct aligate_error *error);
+void pack_close(struct pack *pack);
+/* Reads every blob. Fails, naming the file, on the first that is damaged. */
+bool pack_verify(struct pack *pack, struct aligate_error *error);
+uint64_t pack_file_bytes(const struct pack *pack);
+/* Of every blob but the description, so the same data give the same digest. */
+uint64_t pack_digest(const struct pack *pack);
 
 #endif

@@ -5,20 +5,33 @@
 #include <aligate/error.h>
 #include <aligate/record.h>
 
+struct json_t;
+struct floors;
 struct site;
 
 struct site_info {
     char identity[17];    /* Hexadecimal digest of the contents. */
-    int64_t data_date_ms; /* Of the oldest source, since 1970 UTC. */
+    int64_t data_date_ms; /* Of the oldest source but the geoid, since 1970 UTC. */
     double south, west, north, east;
 };
 
-/* NULL, with an error that names the file, if it is missing, truncated, corrupt, newer or no pack at all. */
+/* NULL, with an error that names the file, if it is missing, truncated, corrupt, newer or no pack at all.
+ * A pack over 16 MiB is not read whole: damage in it shows when a lookup meets it, or in site_verify. */
 struct site *site_open(const char *path, struct aligate_error *error);
 void site_close(struct site *site);
 const struct site_info *site_info(const struct site *site);
 
 /* Sets height and floor, or no_height and no_floor, and nothing else. site may be NULL. */
 void site_enrich(struct site *site, struct aligate_record *record);
+
+/* Of the ground, above the WGS84 ellipsoid; NAN unless the result is ALIGATE_KNOWN. site may be NULL. */
+enum aligate_unknown site_elevation(struct site *site, double lat, double lon, double *elevation_m);
+
+/* Reads the whole pack. Fails, naming the file, if any of it is damaged. */
+bool site_verify(struct site *site, struct aligate_error *error);
+
+/* What the build recorded, as docs/site-packs.md lists it. The site owns both results. */
+struct json_t *site_description(const struct site *site);
+struct floors *site_floors(const struct site *site);
 
 #endif

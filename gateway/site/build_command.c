@@ -1,0 +1,119 @@
+#include "gateway/site/commands.h"
+#include "gateway/site/ground.h"
+#include "gateway/site/rasters.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define MAX_ACCURACY_M 100
+
+struct request {
+    const char *output, *datum, *unit, *date;
+    int64_t date_ms;
+    bool as_json;
+    struct terrain_options terrain;
+};
+
+static bool parse_past_date(const char *text, int64_t *date_ms)
+{
+    struct tm day = {0};
+    const char *end = strptime(text, "%Y-%m-%d", &day);
+    int typed_day = day.tm_mday;
+    time_t seconds = timegm(&day);
+    *date_ms = seconds * 1000;
+    return end && !*end && day.tm_mday == typed_day && seconds >= 0 && seconds <= time(NULL) + 24 * 3600;
+}
+
+static bool check_request(struct request *request, struct aligate_error *error)
+{
+    if (!*request->output || strcmp(request->output, "-") == 0) {
+        return aligate_fail(error, "--output needs the name of a file");
+    }
+    if (request->datum && !datum_parse(request->datum, &request->terrain.datum)) {
+        return aligate_fail(error, "--terrain-datum is " DATUM_CHOICES ", not \"%s\"", request->datum);
+    }
+    if (request->unit && !length_unit_parse(request->unit, &request->terrain.unit_m)) {
+        return aligate_fail(error, "--terrain-unit is m, ft or us-ft, not \"%s\"", request->unit);
+    }
+    if (request->terrain.accuracy_m <= 0 || request->terrain.accuracy_m > MAX_ACCURACY_M) {
+        return aligate_fail(error, "--terrain-accuracy is above 0 and at most %d metres", MAX_ACCURACY_M);
+    }
+    if (request->date && !parse_past_date(request->date, &request->date_ms)) {
+        return aligate_fail(error,
+                            "--data-date is a day from 1970 until today, such as 2024-05-31, not \"%s\"",
+                            request->date);
+    }
+    return true;
+}
+
+static bool commit(struct ground *ground, int64_t date_ms, struct aligate_error *error)
+{
+    json_t *description = ground_describe(ground);
+    json_object_set_new(description, "built_ms", json_integer(time(NULL) * 1000));
+    json_object_set_new(description, "built_by", json_string("aligate-site " ALIGATE_VERSION));
+    bool committed = pack_writer_commit(ground_pack(ground), description, date_ms, error);
+    json_decref(description);
+    return committed;
+}
+
+static int build(struct request *request)
+{
+    struct aligate_error error;
+    if (!check_request(request, &error)) {
+        return command_usage_error("%s", error.message);
+    }
+    raster_files_start();
+    struct pack_writer *pack = pack_writer_open(request->output, &error);
+    struct ground *ground = pack ? ground_build(pack, &request->terrain, &error) : NULL;
+    bool built = ground && commit(ground, request->date_ms, &error);
+    ground_close(ground);
+    pack_writer_close(pack);
+    return built ? info_print(request->output, request->as_json) : command_failure(&error);
+}
+
+static int run(int argc, char **argv)
+{
+    struct request request = {.date_ms = ALIGATE_NO_TIME, .terrain.accuracy_m = NAN};
+    const struct command_option options[] = {
+        {.name = "output", .text = &request.output, .required = true},
+        {.name = "terrain", .list = &request.terrain.paths, .required = true},
+        {.name = "terrain-datum", .text = &request.datum},
+        {.name = "terrain-unit", .text = &request.unit},
+        {.name = "terrain-accuracy", .number = &request.terrain.accuracy_m},
+        {.name = "geoid", .list = &request.terrain.geoids},
+        {.name = "data-date", .text = &request.date},
+        {.name = "json", .flag = &request.as_json},
+        {0},
+    };
+    int status = command_parse(argc, argv, options, NULL, NULL) ? build(&request) : EXIT_USAGE;
+    free(request.terrain.paths.items);
+    free(request.terrain.geoids.items);
+    return status;
+}
+
+const struct command build_command = {
+    .name = "build",
+    .summary = "Compile terrain, a geoid and buildings into a site pack",
+    .help = "Usage: aligate-site build --output PACK --terrain FILE --geoid FILE|egm96 [OPTION]...\n"
+            "\n"
+            "Writes a site pack and describes it. An older pack is replaced only by a whole new one.\n"
+            "\n"
+            "  --output PACK           the file to write\n"
+            "  --terrain FILE          a bare-earth raster that GDAL opens, or a folder or ZIP file of\n"
+            "                          them; repeats, and where they overlap the finest counts\n"
+            "  --terrain-datum DATUM   " DATUM_CHOICES "\n"
+            "  --terrain-unit UNIT     m, ft or us-ft; each is needed unless the files declare it\n"
+            "  --terrain-accuracy M    vertical, in metres at 90% confidence (default: by pixel size)\n"
+            "  --geoid FILE|egm96      a NOAA geoid grid or a folder of them; repeats\n"
+            "  --data-date YYYY-MM-DD  when the data were current (default: the oldest file's date)\n"
+            "  --json                  describe the pack as JSON\n"
+            "\n"
+            "Example:\n"
+            "  aligate-site build --output county.site --terrain dem/ --terrain-datum navd88 \\\n"
+            "      --terrain-unit m --geoid us_noaa_g2018u0.tif --buildings buildings.gpkg \\\n"
+            "      --buildings-unit ft --field height=heightroof --field ground=groundelev\n",
+    .run = run,
+};

@@ -1,0 +1,85 @@
+#include "gateway/site/height_reference.h"
+
+#include "gateway/site/length_unit.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <string.h>
+
+static bool read_band_unit(GDALDatasetH dataset, double *unit_m, struct aligate_error *error)
+{
+    const char *name = GDALGetRasterUnitType(GDALGetRasterBand(dataset, 1));
+    double band_unit_m;
+    if (!name || !*name || strcasecmp(name, "unknown") == 0) {
+        return true;
+    }
+    if (!length_unit_parse(name, &band_unit_m)) {
+        command_message("warning: %s: its band's unit, \"%s\", is no known length",
+                        GDALGetDescription(dataset), name);
+        return true;
+    }
+    if (*unit_m != 0 && !length_unit_same(*unit_m, band_unit_m)) {
+        return aligate_fail(error,
+                            "its CRS gives heights in %s but its band in %s; correct one with gdal_edit.py",
+                            length_unit_name(*unit_m), length_unit_name(band_unit_m));
+    }
+    *unit_m = band_unit_m;
+    return true;
+}
+
+static const char *likely_datum(OGRSpatialReferenceH crs)
+{
+    const char *name = OSRGetAttrValue(crs, "DATUM", 0);
+    bool is_american = name && (strcasestr(name, "NAD83") || strcasestr(name, "North_American"));
+    return is_american ? "navd88, as for nearly all US terrain on NAD83"
+                       : "navd88 if it is from a US agency, or egm96 if from a global model such as SRTM";
+}
+
+static const char *likely_unit(OGRSpatialReferenceH crs)
+{
+    double unit_m = OSRIsProjected(crs) ? OSRGetLinearUnits(crs, NULL) : 1;
+    if (length_unit_same(unit_m, FOOT_M)) {
+        return CPLSPrintf("%s, the unit of its projection", length_unit_name(unit_m));
+    }
+    return OSRIsProjected(crs) ? "m, the unit of its projection" : "m, as for USGS terrain in degrees";
+}
+
+/* Asks for both at once, so that one more try is enough. */
+static bool demand(OGRSpatialReferenceH crs, bool datum, bool unit, struct aligate_error *error)
+{
+    char for_datum[200] = "", for_unit[200] = "";
+    if (datum) {
+        snprintf(for_datum, sizeof for_datum,
+                 "it declares no vertical datum: give --terrain-datum (likely %s); ", likely_datum(crs));
+    }
+    if (unit) {
+        snprintf(for_unit, sizeof for_unit,
+                 "it declares no unit of height: give --terrain-unit (likely %s); ", likely_unit(crs));
+    }
+    return aligate_fail(error, "%s%sthe publisher's metadata will say", for_datum, for_unit);
+}
+
+bool height_reference_settle(GDALDatasetH dataset, const struct terrain_options *options, enum datum *datum,
+                             double *unit_m, struct aligate_error *error)
+{
+    OGRSpatialReferenceH crs = GDALGetSpatialRef(dataset);
+    if (!datum_of_crs(crs, datum, unit_m, error) || !read_band_unit(dataset, unit_m, error)) {
+        return false;
+    }
+    if (*datum == DATUM_UNDECLARED) {
+        *datum = options->datum;
+    } else if (options->datum != DATUM_UNDECLARED && options->datum != *datum) {
+        return aligate_fail(error,
+                            "--terrain-datum %s contradicts the file, which declares %s; leave the flag out",
+                            datum_name(options->datum), datum_name(*datum));
+    }
+    if (*unit_m == 0) {
+        *unit_m = options->unit_m;
+    } else if (options->unit_m != 0 && !length_unit_same(options->unit_m, *unit_m)) {
+        return aligate_fail(error,
+                            "--terrain-unit %s contradicts the file, which declares %s; leave the flag out",
+                            length_unit_name(options->unit_m), length_unit_name(*unit_m));
+    }
+    return (*datum != DATUM_UNDECLARED && *unit_m != 0) ||
+           demand(crs, *datum == DATUM_UNDECLARED, *unit_m == 0, error);
+}
