@@ -46,6 +46,7 @@ static void read_fields(struct decoding *decoding, enum e2_container container,
         enum aligate_e2_field field = e2_field_find(decoding->profile, container, element.tag);
         if (!whole) {
             note_damage(decoding, field);
+            note_damage(decoding, ALIGATE_E2_FIELD_COUNT);
             return;
         }
         if (field == ALIGATE_E2_FIELD_COUNT || decoding->seen_fields >> field & 1) {

@@ -57,8 +57,9 @@ bool e2_digits_read(const uint8_t *bytes, size_t length, char *digits, size_t si
     if (encoding != BCD && encoding != IA5) {
         return aligate_fail_at(error, ENCODING_AT, "encoding %u is neither 1 (BCD) nor 2 (IA5)", encoding);
     }
-    if ((encoding == BCD ? (count + 1) / 2 : count) > length - HEADER_OCTETS) {
-        return aligate_fail_at(error, COUNT_AT, "%zu digits do not fit the %zu octets that follow", count,
+    /* Too low a count would yield part of a number, which is worse than none. */
+    if ((encoding == BCD ? (count + 1) / 2 : count) != length - HEADER_OCTETS) {
+        return aligate_fail_at(error, COUNT_AT, "%zu digits do not match the %zu octets that follow", count,
                                length - HEADER_OCTETS);
     }
     if (count >= size) {

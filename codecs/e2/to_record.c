@@ -5,7 +5,8 @@
 static void set_if_given(char *text, size_t size, const char *given)
 {
     if (given[0]) {
-        size_t length = strnlen(given, size - 1);
+        size_t length = strlen(given);
+        length = length < size ? length : size - 1;
         memcpy(text, given, length);
         text[length] = '\0';
     }
@@ -30,7 +31,9 @@ static enum aligate_outcome result_outcome(const struct aligate_e2_message *mess
         return outcomes[message->result];
     }
     /* The result promised a position, and there is none. */
-    return message->damaged_fields ? ALIGATE_OUTCOME_UNREADABLE : ALIGATE_OUTCOME_NOT_AVAILABLE;
+    uint32_t hiding =
+        1U << ALIGATE_E2_POSITION | 1U << ALIGATE_E2_POSITION_INFORMATION | 1U << ALIGATE_E2_FIELD_COUNT;
+    return message->damaged_fields & hiding ? ALIGATE_OUTCOME_UNREADABLE : ALIGATE_OUTCOME_NOT_AVAILABLE;
 }
 
 static enum aligate_outcome error_outcome(int code)

@@ -18,7 +18,7 @@ bool e2_position_write(struct ber_writer *writer, const struct aligate_e2_positi
 double e2_horizontal_uncertainty_m(unsigned code);
 double e2_vertical_uncertainty_m(unsigned code);
 
-/* A number is never cut: fails if it does not fit size, is neither BCD nor IA5, or lacks digits. */
+/* A number is never cut: fails if it does not fit size, is neither BCD nor IA5, or is miscounted. */
 bool e2_digits_read(const uint8_t *bytes, size_t length, char *digits, size_t size,
                     struct aligate_error *error);
 /* IA5 is used anyway for what BCD cannot carry. */

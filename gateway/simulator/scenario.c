@@ -140,7 +140,7 @@ static struct scenario_step plain_step(enum aligate_e2_kind kind, int code)
 static struct scenario_step choose_step(struct scenario *scenario, const struct aligate_e2_message *received)
 {
     bool is_heartbeat = received->request_type == ALIGATE_E2_REQUEST_TEST;
-    if (received->is_answer || !received->has_transaction_id ||
+    if (received->is_answer || received->kind == ALIGATE_E2_REJECT || !received->has_transaction_id ||
         (is_heartbeat && !scenario->answers_heartbeats)) {
         return (struct scenario_step){.action = SCENARIO_STAY_SILENT};
     }

@@ -1,0 +1,63 @@
+/* The parts of `aligate decode`. A new kind of input is one more decode_input, listed in decode_command.c. */
+#ifndef GATEWAY_CLI_DECODE_H
+#define GATEWAY_CLI_DECODE_H
+
+#include "gateway/util/file.h"
+#include "gateway/vertical/site.h"
+
+#include <aligate/e2.h>
+#include <aligate/layout.h>
+
+#include <jansson.h>
+
+struct decoder {
+    const char *file_name; /* As messages give it. */
+    bool json;
+    struct aligate_e2_profile profile;
+    struct site *site;             /* Or NULL. */
+    struct aligate_layout *layout; /* Or NULL. */
+    size_t message_count;
+    bool failed;
+};
+
+struct decode_input {
+    bool is_text; /* It is given the file as UTF-8 with LF line ends, and only if the file is text. */
+    bool (*recognises)(const struct decoder *decoder, const struct file_contents *contents);
+    void (*decode)(struct decoder *decoder, const struct file_contents *contents);
+};
+
+extern const struct decode_input decode_raw_input, decode_hex_input;
+
+/* Where a message starts. */
+struct decode_place {
+    size_t line;   /* From 1. 0 if the file has no lines. */
+    size_t offset; /* In a file without lines. */
+};
+
+/* Says what is wrong, and makes the command fail once the rest is decoded. */
+void decode_complain(struct decoder *decoder, struct decode_place place, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Starts a message. Without --json, prints its place and title. */
+void decode_begin(struct decoder *decoder, struct decode_place place, const char *title);
+
+/* Ends a message: adds height and floor to record, then prints it as the options ask. Only an answer has a
+ * screen. members, which this releases, is added to the JSON object. */
+void decode_finish(struct decoder *decoder, struct decode_place place, struct aligate_record *record,
+                   bool is_answer, json_t *members);
+
+/* The length of the whole E2 frame at the start of bytes, or else 0. */
+size_t decode_e2_frame_length(const struct decoder *decoder, const uint8_t *bytes, size_t length);
+/* If bytes start as a bare geographic position does, decodes or refuses it and returns true. Give it only a
+ * whole line or file: a position has so little structure that a scrap of a broken message may pass for one.
+ */
+bool decode_bare_position(struct decoder *decoder, struct decode_place place, const uint8_t *bytes,
+                          size_t length);
+/* One frame, however broken. */
+void decode_e2(struct decoder *decoder, struct decode_place place, const uint8_t *bytes, size_t length);
+
+/* Prints every element of a frame with its offset, as far as it can be followed. */
+void decode_print_tree(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length);
+void decode_print_position(const struct aligate_e2_position *codes, int indent);
+
+#endif

@@ -1,0 +1,99 @@
+#include "gateway/cli/decode.h"
+#include "gateway/config/e2_profile.h"
+#include "gateway/config/layout_file.h"
+#include "gateway/util/command.h"
+
+#include <stdlib.h>
+
+#define MAX_FILE_BYTES (256u << 20)
+
+/* The first that recognises a file decodes it. Those that take bytes come before those that take text. */
+static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_hex_input, NULL};
+
+static const struct decode_input *recognise(const struct decoder *decoder, struct file_contents *contents)
+{
+    bool is_text = false;
+    for (size_t i = 0; inputs[i]; i++) {
+        if (inputs[i]->is_text && !is_text && !file_decode_text(contents, NULL)) {
+            return NULL;
+        }
+        is_text = inputs[i]->is_text;
+        if (inputs[i]->recognises(decoder, contents)) {
+            return inputs[i];
+        }
+    }
+    return NULL;
+}
+
+static bool decode_file(struct decoder *decoder, const char *path, struct aligate_error *error)
+{
+    struct file_contents contents;
+    if (!file_read(path, MAX_FILE_BYTES, &contents, error)) {
+        return false;
+    }
+    decoder->file_name = file_display_name(path);
+    const struct decode_input *input = recognise(decoder, &contents);
+    if (input) {
+        input->decode(decoder, &contents);
+    }
+    free(contents.bytes);
+    return decoder->message_count > 0 || decoder->failed ||
+           aligate_fail(error, "%s: no message found: expected E2 packages, in hex or as raw bytes",
+                        decoder->file_name);
+}
+
+static bool open_options(struct decoder *decoder, const char *site, const char *layout,
+                         struct aligate_error *error)
+{
+    decoder->site = site ? site_open(site, error) : NULL;
+    if (site && !decoder->site) {
+        return false;
+    }
+    decoder->layout = layout ? layout_file_load(layout, NULL, error) : NULL;
+    return !layout || decoder->layout;
+}
+
+static int run(int argc, char **argv)
+{
+    struct decoder decoder = {0};
+    const char *path, *site = NULL, *layout = NULL, *profile = NULL;
+    const struct command_option options[] = {
+        {"json", .flag = &decoder.json},
+        {"site", .text = &site},
+        {"layout", .text = &layout},
+        {"profile", .text = &profile},
+        {0},
+    };
+    if (!command_parse(argc, argv, options, (const char *const[]){"FILE", NULL}, &path)) {
+        return EXIT_USAGE;
+    }
+    struct aligate_error error;
+    bool done = e2_profile_load(profile, &decoder.profile, &error) &&
+                open_options(&decoder, site, layout, &error) && decode_file(&decoder, path, &error);
+    if (decoder.site) {
+        site_close(decoder.site);
+    }
+    aligate_layout_free(decoder.layout);
+    if (!done) {
+        return command_failure(&error);
+    }
+    return decoder.failed ? EXIT_FAILED : EXIT_DONE;
+}
+
+const struct command decode_command = {
+    .name = "decode",
+    .summary = "Explain saved messages, field by field",
+    .help = "Usage: aligate decode [--json] [--site PACK] [--layout NAME|FILE] [--profile NAME|FILE] FILE\n"
+            "\n"
+            "Prints each E2 message in FILE as a tree with offsets. FILE is hex, a message a line with\n"
+            "# comments, or raw bytes; - is standard input. A bad message makes the exit status 1.\n"
+            "\n"
+            "  --json                Print one JSON object a message instead\n"
+            "  --site PACK           Add height and floor from this site pack\n"
+            "  --layout NAME|FILE    Also show each answer's screen, such as nena-z-height\n"
+            "  --profile NAME|FILE   The carrier's E2 tags and framing (docs/e2.md)\n"
+            "\n"
+            "Example:\n"
+            "  echo e412c70400000001e80aea08cf0101300380010a | aligate decode -\n",
+    .run = run,
+};
