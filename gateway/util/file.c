@@ -110,7 +110,8 @@ static void unify_line_ends(struct file_contents *text)
     size_t used = 0;
     text->length -= text->length > 0 && text->bytes[text->length - 1] == 0x1a;
     text->bytes[text->length] = '\0';
-    for (size_t at = strncmp(text->bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0; at < text->length; at++) {
+    for (size_t at = text->length >= 3 && memcmp(text->bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
+         at < text->length; at++) {
         if (text->bytes[at] != '\r') {
             text->bytes[used++] = text->bytes[at];
         } else if (text->bytes[at + 1] != '\n') {
