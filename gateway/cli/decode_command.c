@@ -10,11 +10,12 @@
 /* The first that recognises a file decodes it. Those that take bytes come before those that take text. */
 static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_hex_input, NULL};
 
-static const struct decode_input *recognise(const struct decoder *decoder, struct file_contents *contents)
+static const struct decode_input *recognise(const struct decoder *decoder, struct file_contents *contents,
+                                            struct aligate_error *not_text)
 {
     bool is_text = false;
     for (size_t i = 0; inputs[i]; i++) {
-        if (inputs[i]->is_text && !is_text && !file_decode_text(contents, NULL)) {
+        if (inputs[i]->is_text && !is_text && !file_decode_text(contents, not_text)) {
             return NULL;
         }
         is_text = inputs[i]->is_text;
@@ -32,14 +33,15 @@ static bool decode_file(struct decoder *decoder, const char *path, struct aligat
         return false;
     }
     decoder->file_name = file_display_name(path);
-    const struct decode_input *input = recognise(decoder, &contents);
+    struct aligate_error not_text = {0};
+    const struct decode_input *input = recognise(decoder, &contents, &not_text);
     if (input) {
         input->decode(decoder, &contents);
     }
     free(contents.bytes);
     return decoder->message_count > 0 || decoder->failed ||
-           aligate_fail(error, "%s: no message found: expected E2 packages, in hex or as raw bytes",
-                        decoder->file_name);
+           aligate_fail(error, "%s: no message found: expected E2 packages, in hex or as raw bytes%s%s",
+                        decoder->file_name, not_text.message[0] ? "; " : "", not_text.message);
 }
 
 static bool open_options(struct decoder *decoder, const char *site, const char *layout,

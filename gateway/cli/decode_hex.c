@@ -27,7 +27,7 @@ struct block {
     size_t width; /* In octets, of every line but the last, which may be shorter. */
 };
 
-/* Gives the next line that has more than a comment, without the comment. */
+/* Gives the next line that has more than a comment or a Markdown fence, without the comment. */
 static bool next_line(struct hex_reader *reader, struct text_line *line)
 {
     const char ends[] = {'\n', '#', reader->column_end, '\0'};
@@ -35,7 +35,7 @@ static bool next_line(struct hex_reader *reader, struct text_line *line)
         *line = (struct text_line){reader->at, strcspn(reader->at, ends), ++reader->line_number};
         reader->at = strchrnul(reader->at, '\n');
         reader->at += *reader->at != '\0';
-        if (strspn(line->text, " \t,;\"") < line->length) {
+        if (strspn(line->text, " \t,;\"") < line->length && strncmp(line->text, "```", 3) != 0) {
             return true;
         }
     }
@@ -54,12 +54,23 @@ static bool is_title(const struct text_line *line)
     return digits < 2 || others * 6 > digits;
 }
 
+/* NUL unless the line's first column is headed "hex". */
+static char separator_after_heading(const char *text)
+{
+    text += strspn(text, " \"");
+    if (strncasecmp(text, "hex", 3) != 0) {
+        return '\0';
+    }
+    text += 3 + strspn(text + 3, " \"");
+    return (char)(strchr("\t,;\n", *text) ? *text : '\0');
+}
+
 static bool skip_titles(struct hex_reader *reader, struct text_line *line, const char *file_name)
 {
     while (next_line(reader, line)) {
-        bool is_heading = line->length >= 3 && strncasecmp(line->text, "hex", 3) == 0;
-        if (is_heading && strchr("\t,;\n", line->text[3])) {
-            reader->column_end = line->text[3];
+        char separator = separator_after_heading(line->text);
+        if (separator) {
+            reader->column_end = separator;
         } else if (!is_title(line)) {
             return true;
         } else if (file_name) {

@@ -2,12 +2,14 @@
 import csv
 import random
 import re
+import subprocess
+import sys
 from datetime import datetime, timezone
 
 import pytest
 
 import e2_peer as peer
-from programs import ROOT, aligate, json_lines
+from programs import ROOT, aligate, aligate_site, json_lines
 
 KEY, CALLBACK = "2125550150", "2125550123"
 NOON = datetime(2026, 12, 21, 12, tzinfo=timezone.utc)
@@ -152,7 +154,8 @@ def test_the_tree_has_offsets_and_unknown_tags():
     ANSWER, ANSWER.hex(" ").upper(), ANSWER.hex(":"), "000000 " + ANSWER.hex(" "), ANSWER.hex("\n", -30),
     ", ".join(f"0x{octet:02x}" for octet in ANSWER), f"Calls on Monday\r\n\r\n{ANSWER.hex()} # first\r\n",
     ANSWER.hex().encode("utf-16"), ANSWER.hex().encode("utf-16-be"), ANSWER.hex().encode("utf-8-sig"),
-], ids=range(10))
+    f"```\n{ANSWER.hex()}\n```\n", f'"Hex" ;"note"\n"{ANSWER.hex()}";"1.5"\n',
+], ids=range(12))
 def test_input_is_recognised_by_content(saved):
     message, = json_lines(aligate("decode", "--json", "-", stdin=saved))
     assert pick(message, "callback", "street", "problem") == (CALLBACK, "MAIN", None)
@@ -196,6 +199,21 @@ def test_mutated_input_never_crashes_or_reaches_the_terminal(profile):
         assert re.fullmatch(r"[ -~\n]+", done.stdout + done.stderr)
 
 
+def test_a_site_adds_height_but_not_to_a_cell_sector(tmp_path):
+    subprocess.run([sys.executable, ROOT / "scripts/make-town.py", tmp_path], check=True)
+    site = tmp_path / "town.site"
+    aligate_site("build", "--output", site, "--terrain", tmp_path / "terrain.asc", "--terrain-datum", "wgs84",
+                 "--terrain-unit", "m")
+    on_the_plain = peer.position(40.5, -73.5, 5, -9, 2)  # Where the ground is at -45 m.
+    frames = peer.result(1, on_the_plain), on_the_plain, peer.result(1, on_the_plain, source=peer.CELL_SECTOR)
+    result, bare, sector = decode(*frames, options=("--site", site))
+    assert result["height"]["m"] == bare["height"]["m"] == pytest.approx(36, abs=0.5)
+    assert sector["height"] is None and sector["no_height"] and sector["position"] == result["position"]
+    assert decode(frames[0])[0]["height"] is None
+    for options in (), ("--layout", "nena-z-height"):
+        assert "\nHGT=36M" in aligate("decode", "--site", site, *options, "-", stdin=frames[0]).stdout
+
+
 def test_a_layout_shows_the_screen_of_answers_only():
     request, result = decode(peer.request(1, KEY), ANSWER, options=("--layout", "nena-z"))
     assert request["screen"] is None and "Z=+00022" in result["screen"]
@@ -205,11 +223,12 @@ def test_a_layout_shows_the_screen_of_answers_only():
 @pytest.mark.parametrize("options, saved, why", [
     ((), "", "no message found"),
     ((), "nothing but words", "no message found"),
+    ((), "f609c7\x000400000001d70101", "not text"),
     ((), peer.abort(1, profile=peer.ALTERNATE), "seems to be length-2, but the profile's is bare"),
     (("--profile", "alternat"), ANSWER, "the nearest profile is 'alternate'"),
     (("--layout", "absent"), ANSWER, "absent"),
     (("--site", "absent.site"), ANSWER, "absent.site"),
-], ids=range(6))
+], ids=range(7))
 def test_refusals(options, saved, why):
     assert why in aligate("decode", *options, "-", stdin=saved, status=1).stderr
 
