@@ -86,21 +86,20 @@ static bool write_refusal(struct encoding *encoding)
 
 static bool write_component(struct encoding *encoding)
 {
-    static const struct {
-        uint32_t tag;
-        bool (*write)(struct encoding *encoding);
-    } components[] = {
-        [ALIGATE_E2_REQUEST] = {TCAP_INVOKE, write_request},
-        [ALIGATE_E2_RESULT] = {TCAP_RESULT, write_result},
-        [ALIGATE_E2_ERROR] = {TCAP_ERROR, write_refusal},
-        [ALIGATE_E2_REJECT] = {TCAP_REJECT, write_refusal},
+    static const uint32_t tags[] = {
+        [ALIGATE_E2_REQUEST] = TCAP_INVOKE,
+        [ALIGATE_E2_RESULT] = TCAP_RESULT,
+        [ALIGATE_E2_ERROR] = TCAP_ERROR,
+        [ALIGATE_E2_REJECT] = TCAP_REJECT,
     };
     const struct aligate_e2_message *message = encoding->message;
     struct ber_writer *writer = &encoding->writer;
     size_t sequence = ber_open(writer, TCAP_COMPONENTS);
-    size_t component = ber_open(writer, components[message->kind].tag);
+    size_t component = ber_open(writer, tags[message->kind]);
     ber_put_number(writer, TCAP_COMPONENT_IDS, (uint32_t)message->invoke_id, message->invoke_id >= 0);
-    bool written = components[message->kind].write(encoding);
+    bool written = message->kind == ALIGATE_E2_REQUEST  ? write_request(encoding)
+                   : message->kind == ALIGATE_E2_RESULT ? write_result(encoding)
+                                                        : write_refusal(encoding);
     ber_close(writer, component);
     ber_close(writer, sequence);
     return written;
