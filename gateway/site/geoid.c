@@ -115,7 +115,7 @@ static bool check_fit(struct geoid *geoid, const struct grid *grid, struct aliga
     }
     /* NAVD88 does not reach the islands, where "NAVD88" is common shorthand for the local datum. */
     if (!is_egm96 && grid->datum != DATUM_UNDECLARED && grid->datum != geoid->datum &&
-        grid->datum != DATUM_NAVD88 && geoid->grid_count == 1) {
+        grid->datum != DATUM_NAVD88) {
         command_message(
             "note: %s is a geoid for %s; terrain under it is taken to be in that island's own datum",
             grid->path, datum_name(grid->datum));

@@ -59,10 +59,10 @@ static bool demand(OGRSpatialReferenceH crs, bool datum, bool unit, struct aliga
     return aligate_fail(error, "%s%sthe publisher's metadata will say", for_datum, for_unit);
 }
 
-bool height_reference_settle(GDALDatasetH dataset, const struct terrain_options *options, enum datum *datum,
-                             double *unit_m, struct aligate_error *error)
+bool height_reference_settle(GDALDatasetH dataset, OGRSpatialReferenceH crs,
+                             const struct terrain_options *options, enum datum *datum, double *unit_m,
+                             struct aligate_error *error)
 {
-    OGRSpatialReferenceH crs = GDALGetSpatialRef(dataset);
     if (!datum_of_crs(crs, datum, unit_m, error) || !read_band_unit(dataset, unit_m, error)) {
         return false;
     }

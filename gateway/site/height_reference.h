@@ -4,9 +4,10 @@
 
 #include "gateway/site/rasters.h"
 
-/* dataset has a CRS. Fails if either is neither declared nor given, naming the flag and a likely value; if a
+/* Fails if either is neither declared nor given, naming the flag and a likely value; if a
  * flag contradicts the file; and if the file contradicts itself or declares what is not supported. */
-bool height_reference_settle(GDALDatasetH dataset, const struct terrain_options *options, enum datum *datum,
-                             double *unit_m, struct aligate_error *error);
+bool height_reference_settle(GDALDatasetH dataset, OGRSpatialReferenceH crs,
+                             const struct terrain_options *options, enum datum *datum, double *unit_m,
+                             struct aligate_error *error);
 
 #endif

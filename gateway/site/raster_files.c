@@ -1,6 +1,7 @@
 #include "gateway/site/raster_files.h"
 
 #include "gateway/util/command.h"
+#include "gateway/util/file.h"
 #include "gateway/util/parse.h"
 
 #include <cpl_conv.h>
@@ -12,6 +13,7 @@
 
 enum {
     MAX_FOLDER_DEPTH = 16,
+    MAX_PRJ_BYTES = 65536,
     BLOCK_CACHE_BYTES = 384 << 20
 };
 
@@ -28,6 +30,17 @@ void raster_files_start(void)
     GDALAllRegister();
 }
 
+static bool has_byte_order_mark(const char *path)
+{
+    char start[3] = "";
+    VSILFILE *file = VSIFOpenL(path, "rb");
+    if (file) {
+        VSIFReadL(start, 1, sizeof start, file);
+        VSIFCloseL(file);
+    }
+    return memcmp(start, "\xef\xbb\xbf", 3) == 0 || memcmp(start, "\xff\xfe", 2) == 0;
+}
+
 GDALDatasetH raster_open(const char *path, struct aligate_error *error)
 {
     CPLErrorReset();
@@ -35,6 +48,9 @@ GDALDatasetH raster_open(const char *path, struct aligate_error *error)
     VSIStatBufL status;
     if (!dataset && VSIStatL(path, &status) != 0) {
         aligate_fail(error, "%s", strerror(ENOENT));
+    } else if (!dataset && has_byte_order_mark(path)) {
+        aligate_fail(
+            error, "GDAL cannot read a text grid that starts with a byte-order mark; save it as plain ASCII");
     } else if (!dataset) {
         aligate_fail(error, "not a raster that GDAL can read: %s", CPLGetLastErrorMsg());
     } else if (GDALGetRasterCount(dataset) == 0) {
@@ -45,6 +61,27 @@ GDALDatasetH raster_open(const char *path, struct aligate_error *error)
         return NULL;
     }
     return dataset;
+}
+
+OGRSpatialReferenceH raster_crs(GDALDatasetH dataset)
+{
+    if (GDALGetSpatialRef(dataset)) {
+        return OSRClone(GDALGetSpatialRef(dataset));
+    }
+    /* GDAL passes over a .prj file beside some formats, and one that Notepad has saved beside any. */
+    struct file_contents text;
+    if (!file_read_text(CPLResetExtension(GDALGetDescription(dataset), "prj"), MAX_PRJ_BYTES, &text, NULL)) {
+        return NULL;
+    }
+    OGRSpatialReferenceH crs = OSRNewSpatialReference(NULL);
+    char **lines = CSLTokenizeString2(text.bytes, "\n", 0);
+    if (OSRImportFromESRI(crs, lines) != OGRERR_NONE) {
+        OSRDestroySpatialReference(crs);
+        crs = NULL;
+    }
+    CSLDestroy(lines);
+    free(text.bytes);
+    return crs;
 }
 
 struct walk {

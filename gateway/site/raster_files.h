@@ -12,6 +12,9 @@ void raster_files_start(void);
 /* NULL, with the cause but not the path, unless path is a raster with a band. */
 GDALDatasetH raster_open(const char *path, struct aligate_error *error);
 
+/* NULL if it has none. The caller destroys the result. */
+OGRSpatialReferenceH raster_crs(GDALDatasetH dataset);
+
 typedef bool raster_visit(void *context, const char *path, GDALDatasetH dataset, struct aligate_error *error);
 
 /* Visits a raster, or those in a folder or ZIP file and in the folders below it, by name. There it passes

@@ -122,11 +122,13 @@ static double typical_error_m(double pixel_m)
 }
 
 static bool describe(struct search *search, struct raster *raster, GDALDatasetH dataset,
-                     struct aligate_error *error)
+                     OGRSpatialReferenceH crs, struct aligate_error *error)
 {
     struct rasters *rasters = search->rasters;
-    OGRSpatialReferenceH crs = GDALGetSpatialRef(dataset);
     double affine[6];
+    if (GDALGetMetadataItem(dataset, "target_crs_epsg_code", NULL)) {
+        return aligate_fail(error, "it is a geoid, not terrain; give it to --geoid");
+    }
     if (GDALGetRasterColorInterpretation(GDALGetRasterBand(dataset, 1)) == GCI_RedBand) {
         return aligate_fail(error, "it is a colour picture, not terrain");
     }
@@ -139,7 +141,7 @@ static bool describe(struct search *search, struct raster *raster, GDALDatasetH 
                             "with gdal_edit.py -a_srs");
     }
     enum datum datum;
-    if (!height_reference_settle(dataset, search->options, &datum, &raster->unit_m, error)) {
+    if (!height_reference_settle(dataset, crs, search->options, &datum, &raster->unit_m, error)) {
         return false;
     }
     if (rasters->count > 1 && datum != rasters->datum) {
@@ -164,7 +166,10 @@ static bool add_raster(void *context, const char *path, GDALDatasetH dataset, st
                               .order = rasters->count++,
                               .columns = GDALGetRasterXSize(dataset),
                               .rows = GDALGetRasterYSize(dataset)};
-    if (!describe(search, raster, dataset, error)) {
+    OGRSpatialReferenceH crs = raster_crs(dataset);
+    bool described = describe(search, raster, dataset, crs, error);
+    OSRDestroySpatialReference(crs);
+    if (!described) {
         return false;
     }
     double stated_m = search->options->accuracy_m;

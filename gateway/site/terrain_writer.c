@@ -76,6 +76,8 @@ static struct visit *plan_visits(const struct rasters *rasters, size_t *count, s
 static bool store_tile(struct job *job, uint64_t key, struct relief_cell range, struct aligate_error *error)
 {
     const struct mosaic *mosaic = &job->mosaic;
+    /* A whole base keeps the steps of neighbouring tiles in line. */
+    range.low_m = floorf(range.low_m);
     struct tile header = {.columns = (uint16_t)mosaic->columns,
                           .rows = (uint16_t)mosaic->rows,
                           .error_m = (float)mosaic->error_m,
