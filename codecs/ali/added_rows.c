@@ -179,8 +179,9 @@ static void add_carrier_floor(struct phrase *phrase, const struct aligate_record
         try_estimate(phrase, &record->floor, " CARRIER, EST ", "", width)) {
         return;
     }
-    if (!try_ending(phrase, "PER CARRIER", width)) {
-        try_ending(phrase, "CARRIER", width);
+    /* Without its origin the floor would pass for the gateway's own. */
+    if (!try_ending(phrase, "PER CARRIER", width) && !try_ending(phrase, "CARRIER", width)) {
+        phrase_add_word(phrase, "CARR");
     }
 }
 
@@ -202,6 +203,10 @@ size_t aligate_floor_row(const struct aligate_record *record, char *text, size_t
     struct phrase phrase;
     phrase_start(&phrase, true);
     add_floor_row(&phrase, record, width);
+    if (phrase.length > width) {
+        phrase.length = strlen("FLR=");
+        phrase_add(&phrase, "TOO LONG TO SHOW");
+    }
     return deliver(&phrase, text, width);
 }
 

@@ -19,7 +19,7 @@ static const struct {
     {"post_direction", KIND_TEXT, SOURCE_POST_DIRECTION},
     {"location", KIND_TEXT, SOURCE_LOCATION},
     {"notice", KIND_TEXT, SOURCE_NOTICE},
-    {"house_number", KIND_CODE, SOURCE_RECORD},
+    {"house_number", KIND_CODE, SOURCE_HOUSE_NUMBER},
     {"esn", KIND_CODE, SOURCE_RECORD},
     {"state", KIND_CODE, SOURCE_RECORD},
     {"psap_id", KIND_CODE, SOURCE_RECORD},

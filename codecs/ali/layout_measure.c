@@ -82,11 +82,20 @@ static void measure_variant(struct aligate_layout *layout, unsigned variant)
 static bool check_notice(const struct aligate_layout *layout, unsigned variant, struct aligate_error *error)
 {
     const uint16_t *room = layout->room[variant];
-    return (room[SOURCE_NOTICE] ? room[SOURCE_NOTICE] : room[SOURCE_NAME]) >= NOTICE_MIN_WIDTH ||
+    size_t width = room[notice_place(room)];
+    if (width < NOTICE_MIN_WIDTH) {
+        return aligate_fail(
+            error,
+            "every screen needs a notice field, or else a name field, of at least %d columns, "
+            "to tell the call taker when a position is old or missing",
+            NOTICE_MIN_WIDTH);
+    }
+    size_t needed = NOTICE_MIN_WIDTH + strlen(" " CONFIDENCE_LABEL "UNK");
+    return width >= needed || !lacks_confidence_field(room) ||
            aligate_fail(error,
-                        "every screen needs a notice field, or else a name field, of at least %d columns, "
-                        "to tell the call taker when a position is old or missing",
-                        NOTICE_MIN_WIDTH);
+                        "a screen with an uncertainty must state its confidence: add a confidence field, or "
+                        "give the notice or name %zu columns",
+                        needed);
 }
 
 static bool check_added_rows(const struct aligate_layout *layout, unsigned variant,
@@ -103,6 +112,26 @@ static bool check_added_rows(const struct aligate_layout *layout, unsigned varia
         }
     }
     return true;
+}
+
+static size_t count_fixed_text(const struct aligate_layout *layout, unsigned variant)
+{
+    size_t count = 0;
+    for (const struct row *row = layout->rows; row < layout->rows + layout->row_count; row++) {
+        for (size_t i = 0; i < row->width && row_is_in(row, variant); i++) {
+            count += row->picture[i] != ' ' && !is_field_letter(row->picture[i]);
+        }
+    }
+    return count;
+}
+
+static void add_to_reading_order(struct aligate_layout *layout, unsigned variant)
+{
+    unsigned *order = layout->reading_order, at = variant;
+    for (; at > 0 && count_fixed_text(layout, order[at - 1]) < count_fixed_text(layout, variant); at--) {
+        order[at] = order[at - 1];
+    }
+    order[at] = variant;
 }
 
 bool layout_measure(struct aligate_layout *layout, const struct aligate_layout_limits *limits,
@@ -122,6 +151,7 @@ bool layout_measure(struct aligate_layout *layout, const struct aligate_layout_l
             return false;
         }
         measure_variant(layout, variant);
+        add_to_reading_order(layout, variant);
         if (!check_added_rows(layout, variant, error) || !check_notice(layout, variant, error)) {
             return false;
         }

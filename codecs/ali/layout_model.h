@@ -8,6 +8,10 @@
 /* Keeps the last bit of a division from rounding an exact value up. */
 #define ROUNDING_SLACK 1e-9
 
+/* Ends the notice's field on a screen that has an uncertainty but no field for its confidence. */
+#define CONFIDENCE_LABEL "CNF="
+#define OVERFLOW_MARK '*' /* Fills a field whose number does not fit. */
+
 enum {
     MAX_ROWS = 96,
     MAX_FIELDS = 192,
@@ -32,6 +36,7 @@ enum field_kind {
 enum source {
     SOURCE_RECORD, /* One of the record's texts as it is. */
     SOURCE_NAME,
+    SOURCE_HOUSE_NUMBER,
     SOURCE_STREET,
     SOURCE_STREET_SUFFIX,
     SOURCE_PREFIX_DIRECTION,
@@ -105,6 +110,7 @@ struct aligate_layout {
     const struct aligate_text_field *conditions[MAX_CONDITIONS];
     size_t condition_count;
     uint16_t room[MAX_VARIANTS][SOURCE_COUNT]; /* The widest place for each source; 0 if it has none. */
+    unsigned reading_order[MAX_VARIANTS]; /* Those with more fixed text first: a field would match it too. */
     const char *start, *row_end;
     bool upper_case;
     char time_zone[64];
@@ -130,6 +136,17 @@ static inline bool is_row_end(char character)
 static inline bool row_is_in(const struct row *row, unsigned variant)
 {
     return (row->variants >> variant) & 1;
+}
+
+/* Which field tells the call taker what went wrong, given a variant's room. */
+static inline enum source notice_place(const uint16_t *room)
+{
+    return room[SOURCE_NOTICE] ? SOURCE_NOTICE : SOURCE_NAME;
+}
+
+static inline bool lacks_confidence_field(const uint16_t *room)
+{
+    return (room[SOURCE_UNCERTAINTY] || room[SOURCE_Z_UNCERTAINTY]) && !room[SOURCE_CONFIDENCE];
 }
 
 /* Adds the fields and options that the legend gives to the layout's last row. Writes into legend. */

@@ -65,8 +65,7 @@ size_t aligate_screen_append(const char *text, size_t length, const struct aliga
     }
     size_t room = characters - length - strlen(end);
     size_t width = limit_of(options->limits.columns, ALIGATE_ROW_COLUMNS, ALIGATE_ROW_COLUMNS);
-    bool state_confidence =
-        !isnan(record->position.confidence) && record->position.confidence != SHOWN_CONFIDENCE;
+    bool state_confidence = record->position.confidence != SHOWN_CONFIDENCE;
     char first[ALIGATE_ROW_COLUMNS + 1], second[ALIGATE_ROW_COLUMNS + 1] = "";
     /* Judged by whole rows, not by this call's wording, so that one format always gains the same number. */
     if (room < 2 * width + strlen(end)) {

@@ -2,10 +2,9 @@
 
 #include "codecs/ali/wall_clock.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
-
-#define CALLBACK_LABEL "CB "
 
 const struct age_unit screen_age_units[AGE_UNIT_COUNT] = {
     {"SEC", 1, 60},
@@ -14,10 +13,10 @@ const struct age_unit screen_age_units[AGE_UNIT_COUNT] = {
     {"DAYS", 86400, INT64_MAX},
 };
 
-static void add_age(struct phrase *phrase, int64_t fix_time_ms, int64_t now_ms)
+static void add_age(struct phrase *phrase, int64_t fix_time_ms, int64_t now_ms, size_t width)
 {
     if (!wall_clock_is_showable(fix_time_ms) || !wall_clock_is_showable(now_ms) || fix_time_ms > now_ms) {
-        phrase_add(phrase, " AGE UNKNOWN");
+        phrase_add(phrase, phrase->length + strlen(" AGE UNKNOWN") <= width ? " AGE UNKNOWN" : " AGE ?");
         return;
     }
     int64_t age_s = (now_ms - fix_time_ms) / 1000;
@@ -31,16 +30,47 @@ static void add_age(struct phrase *phrase, int64_t fix_time_ms, int64_t now_ms)
     phrase_add(phrase, " AGO");
 }
 
+const char *screen_short_notice(enum aligate_outcome outcome)
+{
+    static const char *const notices[ALIGATE_OUTCOME_COUNT] = {
+        [ALIGATE_OUTCOME_NOT_AVAILABLE] = "NO POSITION - REBID",
+        [ALIGATE_OUTCOME_HANDED_OFF] = "HANDED OFF - REBID",
+        [ALIGATE_OUTCOME_UNRESPONSIVE] = "PHONE SILENT - REBID",
+        [ALIGATE_OUTCOME_REFUSED] = "LOCATING REFUSED",
+        [ALIGATE_OUTCOME_TEST] = "CARRIER TEST ANSWER",
+        [ALIGATE_OUTCOME_SYSTEM_FAILURE] = "CARRIER FAULT, REBID",
+        [ALIGATE_OUTCOME_UNAUTHORIZED] = "REQUEST UNAUTHORIZED",
+        [ALIGATE_OUTCOME_UNEXPECTED_DATA] = "BAD DATA IN REQUEST",
+        [ALIGATE_OUTCOME_UNKNOWN_KEY] = "NO CALL ON THIS KEY",
+        [ALIGATE_OUTCOME_REJECTED] = "REQUEST REJECTED",
+        [ALIGATE_OUTCOME_ABORTED] = "ABORTED - REBID",
+        [ALIGATE_OUTCOME_UNKNOWN_RESULT] = "RESULT UNRECOGNIZED",
+        [ALIGATE_OUTCOME_UNREADABLE] = "ANSWER UNREADABLE",
+        [ALIGATE_OUTCOME_TIMEOUT] = "TIMEOUT - REBID",
+        [ALIGATE_OUTCOME_LINK_DOWN] = "LINK DOWN - REBID",
+    };
+    return notices[outcome] ? notices[outcome] : aligate_outcome_text(outcome);
+}
+
 static void add_notice(const struct screen *screen, struct phrase *phrase, size_t width)
 {
-    phrase_add(phrase, aligate_outcome_text(screen->record->outcome));
-    if (screen->record->outcome == ALIGATE_OUTCOME_LAST_KNOWN) {
-        add_age(phrase, screen->record->fix_time_ms, screen->context->now_ms);
+    enum aligate_outcome outcome = screen->record->outcome;
+    const char *text = aligate_outcome_text(outcome);
+    phrase_add(phrase, strlen(text) <= width ? text : screen_short_notice(outcome));
+    if (outcome == ALIGATE_OUTCOME_LAST_KNOWN) {
+        add_age(phrase, screen->record->fix_time_ms, screen->context->now_ms, width);
     }
     phrase_cut_words(phrase, width);
 }
 
-bool screen_add_phone(struct phrase *phrase, const char *number, size_t width)
+/* What the confidence note takes from a source's field. */
+static size_t note_width(const struct screen *screen, enum source source)
+{
+    bool is_here = screen->confidence_note[0] && source == notice_place(screen->room);
+    return is_here ? strlen(screen->confidence_note) + 1 : 0;
+}
+
+bool screen_add_phone(struct phrase *phrase, const char *number)
 {
     char digits[32];
     size_t count = 0;
@@ -59,8 +89,8 @@ bool screen_add_phone(struct phrase *phrase, const char *number, size_t width)
             phrase_add(phrase, digits + 1);
             return true;
         }
-        /* Ten digits without their plus sign would pass for a North American number. */
-        phrase_add(phrase, has_plus && (count < width || count == PHONE_DIGITS) ? "+" : "");
+        /* Without its plus sign, a foreign number could pass for a North American one. */
+        phrase_add(phrase, has_plus ? "+" : "");
     }
     phrase_add(phrase, digits);
     return !has_plus && count == PHONE_DIGITS;
@@ -75,16 +105,17 @@ enum source screen_place_callback(const struct screen *screen)
     }
     struct phrase phrase;
     phrase_start(&phrase, true);
-    screen_add_phone(&phrase, callback, width);
+    screen_add_phone(&phrase, callback);
     if (phrase.length <= width) {
         return SOURCE_CALLBACK;
     }
-    size_t needed = strlen(CALLBACK_LABEL "+") + phrase.length;
+    size_t needed = strlen(CALLBACK_LABEL) + phrase.length;
+    size_t name_width = screen->room[SOURCE_NAME] - note_width(screen, SOURCE_NAME);
     phrase_start(&phrase, true);
     if (!screen->room[SOURCE_NOTICE]) {
-        add_notice(screen, &phrase, screen->room[SOURCE_NAME]);
+        add_notice(screen, &phrase, name_width);
     }
-    if (phrase.length + (phrase.length > 0) + needed <= screen->room[SOURCE_NAME]) {
+    if (phrase.length + (phrase.length > 0) + needed <= name_width) {
         return SOURCE_NAME;
     }
     if (needed <= screen->room[SOURCE_LOCATION]) {
@@ -97,8 +128,40 @@ static void add_displaced_callback(const struct screen *screen, enum source here
 {
     if (screen->callback_place == here) {
         phrase_add_word(phrase, CALLBACK_LABEL);
-        screen_add_phone(phrase, screen->record->callback, PHRASE_MAX);
+        screen_add_phone(phrase, screen->record->callback);
     }
+}
+
+static bool names_wifi(const char *bare)
+{
+    return strstr(bare, "WIFI") || strstr(bare, "WLAN") || strstr(bare, "80211");
+}
+
+/* Keeps letters, as capitals, and digits. */
+static void make_bare(const char *text, char *bare)
+{
+    for (; *text; text++) {
+        if (is_ascii_digit(*text) || is_field_letter((char)(*text | 0x20))) {
+            *bare++ = (char)toupper(*text);
+        }
+    }
+    *bare = '\0';
+}
+
+/* No class of service means Wi-Fi, so the name carries it. A method that only names Wi-Fi may mean no more
+ * than how a cellular call was located, so it is not called a Wi-Fi call. */
+static const char *wifi_mark(const struct aligate_record *record)
+{
+    char method[sizeof record->method], name[sizeof record->name];
+    make_bare(record->method, method);
+    if (!names_wifi(method)) {
+        return "";
+    }
+    make_bare(record->name, name);
+    if (names_wifi(name)) {
+        return "";
+    }
+    return strstr(method, "CALL") || strstr(method, "VOW") ? "WIFI CALL" : "WIFI";
 }
 
 static void add_name(const struct screen *screen, struct phrase *phrase, size_t width)
@@ -108,6 +171,7 @@ static void add_name(const struct screen *screen, struct phrase *phrase, size_t 
     }
     add_displaced_callback(screen, SOURCE_NAME, phrase);
     bool is_shared = phrase->length > 0;
+    phrase_add_word(phrase, wifi_mark(screen->record));
     phrase_add_word(phrase, screen->record->name);
     if (is_shared) {
         /* A stump of the name would read as part of the notice. */
@@ -115,11 +179,14 @@ static void add_name(const struct screen *screen, struct phrase *phrase, size_t 
     }
 }
 
-/* The street takes along those of its parts that have no field of their own. */
+/* The street takes along those of its parts that have no field of their own, or too narrow a one. */
 static void add_street(const struct screen *screen, struct phrase *phrase)
 {
     const struct aligate_record *record = screen->record;
     add_displaced_callback(screen, SOURCE_STREET, phrase);
+    if (strlen(record->house_number) > screen->room[SOURCE_HOUSE_NUMBER]) {
+        phrase_add_word(phrase, record->house_number);
+    }
     phrase_add_word(phrase, screen->room[SOURCE_PREFIX_DIRECTION] ? "" : record->prefix_direction);
     phrase_add_word(phrase, record->street);
     phrase_add_word(phrase, screen->room[SOURCE_STREET_SUFFIX] ? "" : record->street_suffix);
@@ -154,8 +221,24 @@ static void add_item(struct phrase *phrase, const struct subaddress_item *item)
     phrase_add_word(phrase, item->value);
 }
 
-/* NENA-REQ-003 3.2.3.2 gives the order. Only the free text may be cut, or an item that is all there is. */
-static void add_location(const struct screen *screen, struct phrase *phrase, size_t width)
+/* Whether the free text already says, in whole words, what the item would. */
+static bool repeats_free_text(const struct subaddress_item *item, const char *text)
+{
+    size_t label_length = strlen(item->label), value_length = strlen(item->value);
+    for (const char *at = text; label_length > 0 && (at = strstr(at, item->label)); at++) {
+        const char *value = at + label_length + 1;
+        if ((at == text || at[-1] == ' ') && at[label_length] == ' ' &&
+            strncmp(value, item->value, value_length) == 0 && strchr(" ,;", value[value_length])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* NENA-REQ-003 3.2.3.2 gives the order. Only the free text may be cut, or an item that is all there is.
+ * Leaves out the items that already_said holds. Returns false if the free text was cut. */
+static bool pack_location(const struct screen *screen, const char *already_said, struct phrase *phrase,
+                          size_t width)
 {
     const struct aligate_record *record = screen->record;
     const struct subaddress_item items[] = {
@@ -165,15 +248,17 @@ static void add_location(const struct screen *screen, struct phrase *phrase, siz
         {"UBP", record->pressure},
     };
     const struct subaddress_item *first_left_out = NULL;
+    bool is_whole = true;
     add_displaced_callback(screen, SOURCE_LOCATION, phrase);
     for (const struct subaddress_item *item = items; item < items + sizeof items / sizeof *items; item++) {
         size_t length = phrase->length;
-        if (item->value[0]) {
+        if (item->value[0] && !repeats_free_text(item, already_said)) {
             add_item(phrase, item);
         }
         if (phrase->length <= width) {
             continue;
         }
+        is_whole &= item->value != record->location;
         if (item->value != record->location) {
             first_left_out = first_left_out ? first_left_out : item;
             phrase->length = length;
@@ -185,6 +270,15 @@ static void add_location(const struct screen *screen, struct phrase *phrase, siz
     }
     if (phrase->length == 0 && first_left_out) {
         add_item(phrase, first_left_out);
+    }
+    return is_whole;
+}
+
+static void add_location(const struct screen *screen, struct phrase *phrase, size_t width)
+{
+    if (!pack_location(screen, screen->record->location, phrase, width)) {
+        phrase->length = 0;
+        pack_location(screen, "", phrase, width);
     }
 }
 
@@ -236,10 +330,10 @@ static void add_added_row(const struct screen *screen, const struct field *field
     }
 }
 
-void screen_add_text(const struct screen *screen, const struct field *field, struct phrase *phrase)
+static void add_source(const struct screen *screen, const struct field *field, struct phrase *phrase,
+                       size_t width)
 {
     const struct aligate_record *record = screen->record;
-    size_t width = field->capacity[screen->variant];
     switch (field->source) {
     case SOURCE_NAME:
         add_name(screen, phrase, width);
@@ -274,5 +368,16 @@ void screen_add_text(const struct screen *screen, const struct field *field, str
         break;
     default:
         phrase_add(phrase, aligate_record_text(record, field->text));
+    }
+}
+
+void screen_add_text(const struct screen *screen, const struct field *field, struct phrase *phrase)
+{
+    size_t width = field->capacity[screen->variant];
+    size_t reserved = width == screen->room[field->source] ? note_width(screen, field->source) : 0;
+    add_source(screen, field, phrase, width - reserved);
+    if (reserved > 0) {
+        phrase_cut(phrase, width - reserved);
+        phrase_add_word(phrase, screen->confidence_note);
     }
 }

@@ -6,6 +6,9 @@
 #include "codecs/ali/phrase.h"
 
 #define SHOWN_CONFIDENCE 90
+/* A callback too long for its field stands elsewhere behind the label, and the field points there. */
+#define CALLBACK_LABEL "CB "
+#define CALLBACK_POINTER "SEE CB"
 
 /* One screen being written. */
 struct screen {
@@ -17,6 +20,7 @@ struct screen {
     double confidence;    /* Of the uncertainties as shown. NAN if unknown. */
     /* SOURCE_CALLBACK, or the source that carries a callback too long for its own field. */
     enum source callback_place;
+    char confidence_note[8]; /* Such as "CNF=90", where no field states it. */
 };
 
 /* The text of a KIND_TEXT or KIND_CODE field with its continuations. It may be too long for them. */
@@ -24,9 +28,11 @@ void screen_add_text(const struct screen *screen, const struct field *field, str
 
 enum source screen_place_callback(const struct screen *screen);
 
-/* Adds a number as compactly as width demands, and may still pass it. Returns true if it added the ten
- * digits of a North American number. */
-bool screen_add_phone(struct phrase *phrase, const char *number, size_t width);
+/* Adds a number without its punctuation. Returns true if it added the ten digits of a North American one. */
+bool screen_add_phone(struct phrase *phrase, const char *number);
+
+/* The outcome in at most 20 characters, for a field too narrow for aligate_outcome_text. */
+const char *screen_short_notice(enum aligate_outcome outcome);
 
 /* The units in which a last-known position's age is given. */
 struct age_unit {

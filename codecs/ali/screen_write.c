@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Fills a field whose number does not fit. */
-#define OVERFLOW_MARK '*'
 /* Well inside what a double counts exactly. */
 #define LARGEST_SCALED 1e15
 
@@ -62,7 +60,7 @@ static const char *phone_of(const struct screen *screen, const struct field *fie
         return screen->context->pilot[0] ? screen->context->pilot : screen->record->key;
     }
     if (field->source == SOURCE_CALLBACK && screen->callback_place != SOURCE_CALLBACK) {
-        return "SEE CB";
+        return CALLBACK_POINTER;
     }
     return aligate_record_text(screen->record, field->text);
 }
@@ -70,8 +68,7 @@ static const char *phone_of(const struct screen *screen, const struct field *fie
 static void put_phone(const struct screen *screen, const struct field *field, struct phrase *phrase,
                       char *place)
 {
-    if (screen_add_phone(phrase, phone_of(screen, field), field->width) &&
-        field->letter_count == PHONE_DIGITS) {
+    if (screen_add_phone(phrase, phone_of(screen, field)) && field->letter_count == PHONE_DIGITS) {
         put_into_picture(place, field, phrase->text);
     } else {
         put_justified(place, field->width, phrase->text, phrase->length, field->options & OPTION_RIGHT, ' ');
@@ -200,6 +197,11 @@ static void put_number(const struct field *field, struct measure measure, struct
     }
 }
 
+static bool has_uncertainty(const struct aligate_position *position)
+{
+    return !isnan(position->uncertainty_m) || !isnan(position->z_uncertainty_m);
+}
+
 static void put_measure(const struct screen *screen, const struct field *field, struct phrase *phrase,
                         char *place)
 {
@@ -208,9 +210,7 @@ static void put_measure(const struct screen *screen, const struct field *field, 
         put_number(field, measure, phrase, place);
         return;
     }
-    const struct aligate_position *position = &screen->record->position;
-    if (field->source == SOURCE_CONFIDENCE &&
-        !(isnan(position->uncertainty_m) && isnan(position->z_uncertainty_m))) {
+    if (field->source == SOURCE_CONFIDENCE && has_uncertainty(&screen->record->position)) {
         phrase_add(phrase, field->width >= 3 ? "UNK" : "?");
     }
     put_justified(place, field->width, phrase->text, phrase->length, !(field->options & OPTION_LEFT), ' ');
@@ -271,6 +271,26 @@ static double confidence_to_show(double received, bool as_received)
     return as_received ? received : SHOWN_CONFIDENCE;
 }
 
+static void note_confidence(struct screen *screen)
+{
+    const struct aligate_position *position = &screen->record->position;
+    bool is_shown = (screen->room[SOURCE_UNCERTAINTY] && !isnan(position->uncertainty_m)) ||
+                    (screen->room[SOURCE_Z_UNCERTAINTY] && !isnan(position->z_uncertainty_m));
+    if (!is_shown || screen->room[SOURCE_CONFIDENCE] ||
+        (screen->context->confidence_unstated && isnan(screen->confidence))) {
+        return;
+    }
+    struct phrase phrase;
+    phrase_start(&phrase, true);
+    phrase_add(&phrase, CONFIDENCE_LABEL);
+    if (isnan(screen->confidence)) {
+        phrase_add(&phrase, "UNK");
+    } else {
+        phrase_add_integer(&phrase, (int64_t)rounded(screen->confidence, ROUND_DOWN_NOT_TO_ZERO));
+    }
+    memcpy(screen->confidence_note, phrase.text, phrase.length);
+}
+
 size_t aligate_screen_write(const struct aligate_layout *layout, const struct aligate_record *record,
                             const struct aligate_screen_context *context, char text[ALIGATE_SCREEN_MAX + 1])
 {
@@ -278,6 +298,7 @@ size_t aligate_screen_write(const struct aligate_layout *layout, const struct al
     screen.variant = variant_for(layout, record);
     screen.room = layout->room[screen.variant];
     screen.confidence = confidence_to_show(record->position.confidence, context->uncertainty_as_received);
+    note_confidence(&screen);
     screen.callback_place = screen_place_callback(&screen);
 
     size_t length = (size_t)(stpcpy(text, layout->start) - text);

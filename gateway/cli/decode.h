@@ -26,7 +26,8 @@ struct decode_input {
     void (*decode)(struct decoder *decoder, const struct file_contents *contents);
 };
 
-extern const struct decode_input decode_raw_input, decode_hex_input;
+extern const struct decode_input decode_raw_input, decode_spill_input, decode_saved_spill_input,
+    decode_hex_input;
 
 /* Where a message starts. */
 struct decode_place {
@@ -45,6 +46,11 @@ void decode_begin(struct decoder *decoder, struct decode_place place, const char
  * screen. members, which this releases, is added to the JSON object. */
 void decode_finish(struct decoder *decoder, struct decode_place place, struct aligate_record *record,
                    bool is_answer, json_t *members);
+
+/* The parts of decode_finish, for an input that shows its own fields. screen may be NULL. */
+void decode_print_vertical(const struct aligate_record *record);
+bool decode_print_json(struct decode_place place, const struct aligate_record *record, json_t *members,
+                       const char *screen);
 
 /* The length of the whole E2 frame at the start of bytes, or else 0. */
 size_t decode_e2_frame_length(const struct decoder *decoder, const uint8_t *bytes, size_t length);

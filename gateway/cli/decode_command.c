@@ -8,7 +8,8 @@
 #define MAX_FILE_BYTES (256u << 20)
 
 /* The first that recognises a file decodes it. Those that take bytes come before those that take text. */
-static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_hex_input, NULL};
+static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_spill_input,
+                                                    &decode_saved_spill_input, &decode_hex_input, NULL};
 
 static const struct decode_input *recognise(const struct decoder *decoder, struct file_contents *contents,
                                             struct aligate_error *not_text)
@@ -92,7 +93,8 @@ const struct command decode_command = {
             "\n"
             "  --json                Print one JSON object a message instead\n"
             "  --site PACK           Add height and floor from this site pack\n"
-            "  --layout NAME|FILE    Also show each answer's screen, such as nena-z-height\n"
+            "  --layout NAME|FILE    Also show each answer's screen, such as nena-z-height. If FILE is a\n"
+            "                        saved ALI screen or CAD spill, show its fields (docs/layouts.md)\n"
             "  --profile NAME|FILE   The carrier's E2 tags and framing (docs/e2.md)\n"
             "\n"
             "Example:\n"

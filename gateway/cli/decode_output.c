@@ -38,7 +38,7 @@ static size_t write_screen(const struct decoder *decoder, const struct aligate_r
     return aligate_screen_write(decoder->layout, record, &context, screen);
 }
 
-static void print_vertical(const struct aligate_record *record)
+void decode_print_vertical(const struct aligate_record *record)
 {
     char row[81];
     aligate_height_row(record, ALIGATE_METRES, false, row, sizeof row - 1);
@@ -47,7 +47,7 @@ static void print_vertical(const struct aligate_record *record)
     printf("%s\n", row);
 }
 
-static bool print_json(struct decode_place place, const struct aligate_record *record, json_t *members,
+bool decode_print_json(struct decode_place place, const struct aligate_record *record, json_t *members,
                        const char *screen)
 {
     json_t *object = record_to_json(record);
@@ -65,12 +65,12 @@ void decode_finish(struct decoder *decoder, struct decode_place place, struct al
     char screen[ALIGATE_SCREEN_MAX + 1];
     size_t length = decoder->layout && is_answer ? write_screen(decoder, record, screen) : 0;
     if (decoder->json) {
-        decoder->failed |= !print_json(place, record, members, length ? screen : NULL);
+        decoder->failed |= !decode_print_json(place, record, members, length ? screen : NULL);
     } else if (length) {
         putchar('\n');
         screen_print(stdout, screen, length, false);
     } else if (decoder->site && aligate_has_position(record)) {
-        print_vertical(record);
+        decode_print_vertical(record);
     }
     json_decref(members);
 }

@@ -46,7 +46,8 @@ struct aligate_screen_context {
     int position, trunk;          /* Negative if there is none. */
     char ali_id[8];               /* The responding ALI. */
     bool uncertainty_as_received; /* Otherwise it is rescaled to 90% confidence. */
-    char pilot[24]; /* Empty unless a screen that was read had a pilot number other than its key. */
+    char pilot[24];           /* Empty unless a screen that was read had a pilot number other than its key. */
+    bool confidence_unstated; /* A screen that was read had no word of its confidence, and gains none. */
 };
 
 /* Writes the screen and a NUL, and returns its length. It cannot fail and does not allocate. */
@@ -56,6 +57,7 @@ size_t aligate_screen_write(const struct aligate_layout *layout, const struct al
 /* Fills record and context from a screen's text, so that writing them gives the screen again. On entry
  * context->now_ms is the present, which supplies what a screen's date leaves out. Z is stored as the
  * altitude: the caller must know its datum. Height and floor rows are matched but not stored.
+ * A class of WPH1 sets cell_sector, and "FLR 6" in the location sets carrier_floor.
  * Fails, naming the row and column and setting error->offset, where the text stops matching. */
 bool aligate_screen_read(const struct aligate_layout *layout, const char *text, size_t length,
                          struct aligate_record *record, struct aligate_screen_context *context,

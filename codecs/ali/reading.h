@@ -1,0 +1,62 @@
+/* One attempt to read a screen as one variant of a layout. */
+#ifndef CODECS_ALI_READING_H
+#define CODECS_ALI_READING_H
+
+#include "codecs/ali/wall_clock.h"
+
+/* What a screen's time and date fields gave for one instant. */
+struct clock_reading {
+    struct wall_clock clock;
+    unsigned parts; /* A bit for each clock_part that was read. */
+    bool has_blank;
+    const struct field
+        *last; /* To blame if there is no such instant. NULL if the screen has no such field. */
+};
+
+struct reading {
+    const struct aligate_layout *layout;
+    unsigned variant;
+    const uint16_t *room; /* By source. */
+    struct aligate_record *record;
+    struct aligate_screen_context context;
+    double measures[SOURCE_COUNT]; /* Lengths in metres. NAN if missing. */
+    struct clock_reading now, fix;
+    char notice[64];
+    bool location_is_full; /* To its last column, so that its last word may have been cut. */
+    /* The rows at their full widths, and each field's place in them: NULL if it is not on this screen. */
+    char grid[ALIGATE_SCREEN_MAX];
+    const char *cells[MAX_FIELDS];
+};
+
+struct cursor {
+    const char *at, *end;
+};
+
+static inline void cursor_skip_blanks(struct cursor *cursor)
+{
+    while (cursor->at < cursor->end && *cursor->at == ' ') {
+        cursor->at++;
+    }
+}
+
+/* Each of these moves past what it names, or returns false and stays. */
+bool cursor_take(struct cursor *cursor, const char *text);
+bool cursor_take_number(struct cursor *cursor, double *value);
+
+/* Each of these returns NULL, or what was expected instead. */
+
+/* Takes one field from its cell. A text waits for reading_join_texts. */
+const char *reading_take_cell(struct reading *reading, const struct field *field, const char *picture,
+                              const char *cell);
+/* Takes a number for a KIND_MEASURE field. */
+const char *reading_take_number(struct reading *reading, const struct field *field, struct cursor *cursor);
+
+void reading_join_texts(struct reading *reading);
+/* Sets time_ms if the screen has fields for it. Fails if they make no instant. */
+bool reading_instant(const struct reading *reading, const struct clock_reading *read, int64_t near_ms,
+                     int64_t *time_ms);
+/* Takes from the texts what stands in them for want of a field: the notice, the confidence, a long callback,
+ * the floor and Z. */
+void reading_take_notes(struct reading *reading);
+
+#endif
