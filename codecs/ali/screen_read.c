@@ -39,6 +39,13 @@ static bool next_row(struct text_rows *rows)
     return start < rows->length;
 }
 
+static bool is_blank(const struct text_row *row)
+{
+    struct cursor cursor = {row->text, row->text + row->length};
+    cursor_skip_blanks(&cursor);
+    return cursor.at == cursor.end;
+}
+
 static bool stop(struct mismatch *mismatch, size_t column, const char *expected, const struct field *field)
 {
     *mismatch = (struct mismatch){.column = column, .expected = expected, .field = field};
@@ -233,7 +240,8 @@ static bool read_variant(struct reading *reading, struct text_rows rows, struct 
     }
     if (!matched) {
         mismatch->row = rows.row;
-        mismatch->progress = rows.row.number * (ALIGATE_COLUMNS_MAX + 1) + mismatch->column;
+        mismatch->progress =
+            1 + rows.row.offset + (mismatch->column < rows.row.length ? mismatch->column : rows.row.length);
         return false;
     }
     const struct clock_reading *clocks[] = {&reading->now, &reading->fix};
@@ -296,12 +304,12 @@ bool aligate_screen_read(const struct aligate_layout *layout, const char *text, 
     struct reading reading;
     reading.layout = layout;
     reading.record = record;
-    /* A row end before the first row is the screen's start, or else a blank row that lost its spaces. */
+    /* A blank line at the top is the screen's start, or else its first row. */
     struct text_rows starts[2] = {{.text = text, .length = length}, {.text = text, .length = length}};
-    bool has_start = length > 0 && is_row_end(text[0]) && next_row(&starts[0]);
+    bool has_start = next_row(&starts[0]) && is_blank(&starts[0].row);
     starts[0].row.number = 0;
     struct mismatch best = {.row = {text, .number = 1}, .expected = "a screen"};
-    for (size_t start = 0; start <= has_start; start++) {
+    for (size_t start = has_start ? 0 : 1; start < 2; start++) {
         for (unsigned i = 0; i < 1U << layout->condition_count; i++) {
             struct mismatch mismatch;
             start_reading(&reading, layout->reading_order[i], context->now_ms);
@@ -309,7 +317,7 @@ bool aligate_screen_read(const struct aligate_layout *layout, const char *text, 
                 *context = reading.context;
                 return true;
             }
-            best = start == 0 && mismatch.progress > best.progress ? mismatch : best;
+            best = mismatch.progress > best.progress ? mismatch : best;
         }
     }
     aligate_record_init(record);

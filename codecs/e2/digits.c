@@ -4,6 +4,8 @@
 #include <string.h>
 
 enum {
+    NATURE_AT = 1,
+    NATURE_INTERNATIONAL = 1,
     ENCODING_AT = 2,
     COUNT_AT = 3,
     HEADER_OCTETS = 4,
@@ -66,6 +68,17 @@ bool e2_digits_read(const uint8_t *bytes, size_t length, char *digits, size_t si
         return aligate_fail_at(error, COUNT_AT, "%zu digits are over the limit of %zu", count, size - 1);
     }
     return (encoding == BCD ? read_bcd : read_ia5)(bytes + HEADER_OCTETS, count, digits, error);
+}
+
+/* Some countries' numbers have ten digits with their country code, and would pass for North American ones. */
+void e2_digits_mark_foreign(const uint8_t *bytes, char *digits, size_t size)
+{
+    size_t length = strlen(digits);
+    if ((bytes[NATURE_AT] & NATURE_INTERNATIONAL) && digits[0] >= '2' && digits[0] <= '9' &&
+        length + 1 < size) {
+        memmove(digits + 1, digits, length + 1);
+        digits[0] = '+';
+    }
 }
 
 void e2_digits_write(struct ber_writer *writer, const char *digits, uint32_t type, bool as_text)

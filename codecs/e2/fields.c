@@ -92,6 +92,9 @@ bool e2_field_read(const struct aligate_e2_profile *profile, enum aligate_e2_fie
         break;
     case E2_DIGITS:
         read = e2_digits_read(element->content, element->length, value, row->size, error);
+        if (read && field == ALIGATE_E2_CALLBACK) {
+            e2_digits_mark_foreign(element->content, value, row->size);
+        }
         break;
     case E2_TIME:
         read = e2_time_read(element->content, element->length, value, error);

@@ -21,6 +21,9 @@ double e2_vertical_uncertainty_m(unsigned code);
 /* A number is never cut: fails if it does not fit size, is neither BCD nor IA5, or is miscounted. */
 bool e2_digits_read(const uint8_t *bytes, size_t length, char *digits, size_t size,
                     struct aligate_error *error);
+/* Puts a plus sign before digits that were read from bytes, if they are international and not North American.
+ */
+void e2_digits_mark_foreign(const uint8_t *bytes, char *digits, size_t size);
 /* IA5 is used anyway for what BCD cannot carry. */
 void e2_digits_write(struct ber_writer *writer, const char *digits, uint32_t type, bool as_text);
 

@@ -24,16 +24,30 @@ struct spill {
     struct aligate_error error;
 };
 
-/* An editor saves a one-column character as several bytes of UTF-8. Returns the length of narrowed. */
+/* Also undoes what word processors make of spaces, hyphens and quotes. */
+static char narrow_character(uint32_t code)
+{
+    return (char)(code == 0xa0                       ? ' '
+                  : code <= 0xff                     ? code
+                  : code >= 0x2010 && code <= 0x2015 ? '-'
+                  : code >= 0x2018 && code <= 0x201b ? '\''
+                  : code >= 0x201c && code <= 0x201f ? '"'
+                                                     : '?');
+}
+
+/* An editor saves a one-column character as several bytes of UTF-8. This makes them one byte of Latin-1, and
+ * returns the length of narrowed. */
 static size_t narrow(const char *text, size_t length, char *narrowed)
 {
     size_t used = 0;
-    for (size_t at = 0; at < length; used++) {
+    for (size_t at = 0; at < length;) {
         uint8_t first = (uint8_t)text[at++];
-        narrowed[used] = (char)first;
+        uint32_t code = first & (first < 0xe0 ? 0x1fU : 0x0fU);
+        size_t second = at;
         for (; first >= 0xc2 && at < length && ((uint8_t)text[at] & 0xc0) == 0x80; at++) {
-            narrowed[used] = (char)(first <= 0xc3 ? first << 6 | (text[at] & 0x3f) : '?');
+            code = code << 6 | ((uint8_t)text[at] & 0x3fU);
         }
+        narrowed[used++] = narrow_character(at > second ? code : first);
     }
     return used;
 }

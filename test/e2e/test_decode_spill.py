@@ -1,7 +1,11 @@
 """aligate decode --layout on saved spills, and layout files as editors save them."""
+import subprocess
+import sys
+
+import e2_peer
 import pytest
 from ali_peer import ACK, frame
-from programs import ROOT, aligate, json_lines
+from programs import ROOT, aligate, aligate_site, json_lines
 
 ZUNC = (ROOT / "test/vectors/spill-zunc.bin").read_bytes()
 TEXT = ZUNC[4:-1].decode().replace("MAIN", "PE\u00d1A")
@@ -23,7 +27,8 @@ def decode(data, *options, layout="zunc", status=0):
     "\n".join(LINES[1:]).encode(),
     ("\n\n\n" + "\n".join(LINES) + "\n\n").encode(),
     ("201" + "\n".join(LINES)).encode(),
-], ids=range(8))
+    TEXT.replace("  LEC", "\u00a0 LEC").replace("-", "\u2013").replace("\r", "  \n").encode(),
+], ids=range(9))
 def test_reads_a_spill_however_it_was_saved(saved):
     [call] = json_lines(decode(saved, "--json"))
     assert (call["key"], call["callback"], call["class"]) == ("2125550150", "2125550123", "WPH2")
@@ -54,6 +59,23 @@ def test_says_when_the_layout_is_missing_or_wrong():
 def test_a_provisioned_z_has_no_known_datum():
     [call] = json_lines(decode(ZUNC.replace(b"WPH2", b"RESD"), "--json"))
     assert (call["position"]["altitude_m"], call["no_height"]) == (22, "unknown-datum")
+
+
+def test_a_site_adds_the_height(tmp_path):
+    subprocess.run([sys.executable, ROOT / "scripts/make-town.py", tmp_path], check=True)
+    aligate_site("build", "--terrain", tmp_path / "terrain.asc", "--terrain-datum", "wgs84",
+                 "--terrain-unit", "m", "--output", tmp_path / "pack")
+    plain = ZUNC.replace(b"073.962", b"073.500").replace(b"040.81", b"040.50")  # The ground is at -45 m.
+    assert "\nHGT=67M" in decode(plain, "--site", tmp_path / "pack").stdout
+    [call] = json_lines(decode(plain.replace(b"WPH2", b"WPH1"), "--json", "--site", tmp_path / "pack"))
+    assert call["no_height"] == "cell-sector"
+
+
+@pytest.mark.parametrize("number, shown", [("4755501234", "+4755501234 "), ("12125550123", "(212) 555-0123")])
+def test_an_international_callback_from_e2(number, shown):
+    national = e2_peer.digits(number)
+    answer = e2_peer.result(1, callback=number).replace(national, national[:1] + b"\x01" + national[2:])
+    assert "\n" + shown in decode(answer, layout="nena-z").stdout
 
 
 def test_hex_is_still_hex_with_a_layout():
