@@ -1,1 +1,1 @@
-gateway_library(net PkgConfig::UV gateway_util)
+gateway_library(net PkgConfig::UV gateway_core gateway_util)

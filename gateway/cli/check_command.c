@@ -1,0 +1,119 @@
+#include "gateway/cli/screen_print.h"
+#include "gateway/config/screen_config.h"
+#include "gateway/daemon/site_age.h"
+#include "gateway/util/command.h"
+
+#include <string.h>
+#include <time.h>
+
+static void make_sample(struct aligate_record *record, int64_t now_ms)
+{
+    *record = (struct aligate_record){
+        .key = "2125550150",
+        .callback = "2125550123",
+        .class_of_service = "WPH2",
+        .company = "TEST",
+        .esn = "101",
+        .name = "SAMPLE WIRELESS CALLER",
+        .house_number = "100",
+        .street = "HARBOR",
+        .street_suffix = "ST",
+        .community = "ANYTOWN",
+        .state = "NY",
+        .psap_id = "001",
+        .psap_name = "ANY COUNTY",
+        .police = "ANYTOWN POLICE",
+        .fire = "ANYTOWN FIRE",
+        .ems = "ANY COUNTY EMS",
+        .position = {40.81, -73.962, 15.94, 90, 22, 3.46},
+        .fix_time_ms = now_ms,
+        .height = {17.1, 4.2, 4.9},
+        .floor = {.low = 4, .high = 5, .floor_count = 2, .floors = {{4, "5"}, {5, "6"}}},
+    };
+    record->floor.basis = ALIGATE_BASIS_COUNTED;
+}
+
+static void preview(const struct screen_use *use, int64_t now_ms)
+{
+    struct aligate_record record;
+    make_sample(&record, now_ms);
+    struct aligate_screen_context context = use->screen->context;
+    context.now_ms = now_ms;
+    context.position = context.trunk = 1;
+    char text[ALIGATE_SCREEN_MAX + 1];
+    size_t length = aligate_screen_write(use->screen->layout, &record, &context, text);
+    printf("\nLayout %s, of %s", use->screen->layout_name, use->label);
+    if (use->other_users > 0) {
+        printf(" and %zu more", use->other_users);
+    }
+    printf(" (%zu characters):\n", length);
+    screen_print(stdout, text, length, true);
+}
+
+static void describe(const struct config *config)
+{
+    for (size_t i = 0; i < config->component_count; i++) {
+        const struct component_config *component = config->components[i];
+        printf("%s (%s)", component->label, component->type);
+        for (size_t j = 0; j < component->endpoint_count; j++) {
+            const struct endpoint *endpoint = &component->endpoints[j];
+            printf("%s %s %s", j ? "," : ":", endpoint_kind_name(endpoint->kind), endpoint->text);
+        }
+        printf("\n");
+    }
+    printf("steering: %zu ranges, and %s default\n", config->steering.ranges.count,
+           config->steering.fallback ? "a" : "no");
+}
+
+static bool check_site(const struct config *config, int64_t now_ms, struct aligate_error *error)
+{
+    if (!config->site_path) {
+        printf("site: none, so there will be no height or floor\n");
+        return true;
+    }
+    struct site *site = site_open(config->site_path, error);
+    if (!site) {
+        return aligate_fail_within(error, "%s: site", config->path);
+    }
+    printf("site: %s (%s)\n", config->site_path, site_info(site)->identity);
+    if (!site_is_fresh(site, config, now_ms, error)) {
+        command_message("warning: %s", error->message);
+    }
+    site_close(site);
+    return true;
+}
+
+static int run(int argc, char **argv)
+{
+    const char *path = NULL;
+    const struct command_option options[] = {{"config", .text = &path, .required = true}, {0}};
+    if (!command_parse(argc, argv, options, NULL, NULL)) {
+        return EXIT_USAGE;
+    }
+    struct aligate_error error;
+    int64_t now_ms = (int64_t)time(NULL) * 1000;
+    struct config *config = config_load(path, &error);
+    bool is_good = config && check_site(config, now_ms, &error);
+    if (is_good) {
+        describe(config);
+        for (const struct screen_use *use = config->screens; use; use = use->next) {
+            preview(use, now_ms);
+        }
+        printf("\n%s is good\n", path);
+    }
+    config_free(config);
+    return is_good ? EXIT_DONE : command_failure(&error);
+}
+
+const struct command check_command = {
+    .name = "check",
+    .summary = "Check a config, and preview its screens",
+    .help = "Usage: aligate check --config FILE\n"
+            "\n"
+            "Reads FILE and every file that it names, as 'aligate serve' would, but opens no link.\n"
+            "Shows each layout with a sample call. Exits 1, naming the line, if anything is wrong.\n"
+            "\n"
+            "Example:\n"
+            "  aligate check --config configs/gateway.yaml\n",
+    .run = run,
+};

@@ -1,0 +1,32 @@
+/* The config file as checked, immutable settings (docs/configuration.md). */
+#ifndef GATEWAY_CONFIG_CONFIG_H
+#define GATEWAY_CONFIG_CONFIG_H
+
+#include "gateway/config/component_config.h"
+#include "gateway/config/steering.h"
+
+struct config {
+    const char *path;
+    const char *site_path; /* NULL if there is none. */
+    int64_t site_max_age_ms;
+    int64_t max_pending;
+
+    /* Sources, PSAPs and relays: in the file's order, and again sorted by label. */
+    struct component_config **components, **by_label;
+    size_t component_count;
+    struct steering steering;
+    struct screen_use *screens; /* Each layout once. */
+
+    struct arena arena;
+    struct config_resource *resources;
+};
+
+/* NULL, naming file and line, if anything in the file, or in a layout or profile that it names, is wrong.
+ * It opens no socket and no site pack. */
+struct config *config_load(const char *path, struct aligate_error *error);
+void config_free(struct config *config);
+
+/* The component with a label such as "source carrier-a", or NULL. */
+const struct component_config *config_find(const struct config *config, const char *label);
+
+#endif

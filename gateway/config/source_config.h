@@ -1,0 +1,42 @@
+/* The settings of sources. */
+#ifndef GATEWAY_CONFIG_SOURCE_CONFIG_H
+#define GATEWAY_CONFIG_SOURCE_CONFIG_H
+
+#include "gateway/config/reader.h"
+
+#include <aligate/e2_profile.h>
+
+struct source_config {
+    struct component_config component;
+    int64_t timeout_ms;
+    const char *default_class; /* For an answer that gives none, or NULL. */
+};
+
+/* A source that is asked over links that stay up. */
+struct linked_source_config {
+    struct source_config source;
+    int64_t heartbeat_ms; /* 0: none are sent. */
+    int64_t heartbeat_timeout_ms;
+    int64_t link_wait_ms;
+};
+
+struct e2_source_config {
+    struct linked_source_config linked;
+    const char *esme_id;
+    enum aligate_e2_request_type first_request, repeat_request;
+    int64_t repeat_window_ms;
+    struct aligate_e2_profile profile;
+};
+
+/* Each reads the keys that its kind of source shares, and those of `more`. */
+bool source_config_read(struct config_reader *reader, struct source_config *source,
+                        const struct yaml_setting *more);
+bool linked_source_config_read(struct config_reader *reader, struct linked_source_config *linked,
+                               const struct yaml_setting *more);
+
+bool e2_source_config_read(struct config_reader *reader, struct component_config *component);
+
+/* The source that node names. NULL, offering the nearest name, if there is none. */
+const struct source_config *source_config_named(struct config_reader *reader, const struct yaml_node *node);
+
+#endif

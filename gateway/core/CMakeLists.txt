@@ -1,0 +1,1 @@
+gateway_library(core gateway_config gateway_vertical gateway_util)

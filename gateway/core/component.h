@@ -1,0 +1,66 @@
+/* A source, PSAP or relay while it runs. It outlives a reload that keeps its name and type. */
+#ifndef GATEWAY_CORE_COMPONENT_H
+#define GATEWAY_CORE_COMPONENT_H
+
+#include "gateway/core/core.h"
+
+struct call;
+struct link_role;
+
+enum counter {
+    COUNTER_BIDS,
+    COUNTER_FAILED_BIDS,
+    COUNTER_UNDELIVERED,
+    COUNTER_FORBIDDEN_BIDS,
+    COUNTER_MOVED_BIDS,
+    COUNTER_DROPPED_ANSWERS,
+    COUNTER_BAD_MESSAGES,
+    COUNTER_HEARTBEATS,
+    COUNTER_LINKS_OPENED,
+    COUNTER_LINKS_REFUSED,
+    COUNTER_COUNT
+};
+
+extern const struct counter_name {
+    const char *name, *meaning;
+} counter_names[COUNTER_COUNT];
+
+/* Each kind's own struct starts with a component. Any function may be left out, but a source's ask. */
+struct component_type {
+    size_t size;
+    const struct link_role *near_role, *far_role; /* For side 0, and for the other sides. */
+    void (*start)(struct component *component);
+    /* After a reload has set component->config. */
+    void (*reconfigure)(struct component *component, const struct component_config *previous);
+    /* After its calls have gone and its links have closed. */
+    void (*release)(struct component *component);
+    /* For work in flight that is no call. It must come to an end by itself. */
+    bool (*delays_stop)(const struct component *component);
+
+    /* A source ends each call with call_answer or call_fail, now or later, unless it is withdrawn first. */
+    void (*ask)(struct component *source, struct call *call);
+    /* Forgets the call, which is being answered or steered elsewhere. */
+    void (*withdraw)(struct component *source, struct call *call);
+};
+
+extern const struct component_type *const component_types[COMPONENT_KIND_COUNT];
+extern const struct component_type e2_source_type, psap_type;
+
+struct component {
+    struct core *core;
+    const struct component_type *type;
+    const struct component_config *config;
+    struct port **ports; /* In the order of the config's endpoints. */
+    size_t port_count;
+    size_t open_link_count, pending_count;
+    uint64_t counters[COUNTER_COUNT];
+    bool is_retiring;
+};
+
+/* Puts the component's label in front. */
+void component_log(const struct component *component, enum log_level level, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Its ports must have been retired. */
+void component_free(struct component *component);
+
+#endif

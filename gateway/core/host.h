@@ -1,0 +1,58 @@
+/* What the core asks of whoever drives it: the daemon, a replay or a simulation.
+ * None of these functions may call back into the core before it returns. */
+#ifndef GATEWAY_CORE_HOST_H
+#define GATEWAY_CORE_HOST_H
+
+#include <aligate/error.h>
+#include <aligate/record.h>
+
+struct component_config;
+struct link;
+struct port;
+struct route;
+
+enum log_level {
+    LOG_LEVEL_ERROR,
+    LOG_LEVEL_WARNING,
+    LOG_LEVEL_INFO
+};
+
+/* One answered bid, or one location that a relay passed on. It lasts only as long as the call to the host. */
+struct call_report {
+    int64_t started_ms; /* Since 1970 UTC. */
+    int64_t latency_us;
+    const struct component_config *via;    /* The PSAP or relay. */
+    const struct component_config *source; /* NULL if none was asked. */
+    const struct route *route;             /* NULL if there is none. */
+    int position, trunk;                   /* Negative if there is none. */
+    const struct aligate_record *record;
+    const char *received_protocol; /* Such as "e2". NULL if nothing was received. */
+    const uint8_t *received;
+    size_t received_length;
+    const char *shown; /* The text that was sent on. */
+    size_t shown_length;
+    bool delivered;            /* False if whoever asked had gone. */
+    const char *site_identity; /* NULL without a site pack. */
+};
+
+struct core_host {
+    void *context; /* The first argument of each function. */
+
+    /* After this succeeds, the host calls link_accept for each peer. */
+    bool (*listen)(void *context, struct port *port, struct aligate_error *error);
+    void (*unlisten)(void *context, struct port *port);
+    /* After this succeeds, the host calls link_opened or link_lost. */
+    bool (*connect)(void *context, struct link *link, struct aligate_error *error);
+    /* A failure, or a queue past its bound, comes back later as link_lost. */
+    void (*send)(void *context, struct link *link, const uint8_t *bytes, size_t length);
+    /* The host delivers what it has queued if it can, and never mentions the link again. */
+    void (*close)(void *context, struct link *link);
+
+    /* The text holds no number or position of a caller. */
+    void (*log)(void *context, enum log_level level, const char *text);
+    void (*report)(void *context, const struct call_report *report);
+    /* Zeroed memory for free() to release, or NULL. Left out, it is calloc. */
+    void *(*allocate)(void *context, size_t size);
+};
+
+#endif

@@ -1,0 +1,280 @@
+#include "gateway/core/link.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CONNECT_TIMEOUT_US MS_TO_US(5000)
+#define FIRST_RETRY_US MS_TO_US(100)
+#define LONGEST_RETRY_US MS_TO_US(5000)
+#define HURRIED_RETRY_US MS_TO_US(200)
+/* A link that closes sooner counts as a failed attempt, so a peer that accepts and drops is not hammered. */
+#define STEADY_US MS_TO_US(5000)
+
+static struct core *core_of(const struct port *port)
+{
+    return port->component->core;
+}
+
+static bool is_listener(const struct port *port)
+{
+    return port->endpoint->kind == ENDPOINT_LISTEN;
+}
+
+/* Logs a cause once, however often it recurs in a row. */
+static void retry_later(struct port *port, const char *problem)
+{
+    struct core *core = core_of(port);
+    if (port->failures == 0 || strncmp(port->problem, problem, sizeof port->problem - 1) != 0) {
+        component_log(port->component, LOG_LEVEL_WARNING, "%s is down: %s", port->endpoint->text, problem);
+        snprintf(port->problem, sizeof port->problem, "%s", problem);
+    }
+    int64_t wait_us = FIRST_RETRY_US << (port->failures < 8 ? port->failures : 8);
+    wait_us = wait_us < LONGEST_RETRY_US ? wait_us : LONGEST_RETRY_US;
+    port->failures += port->failures < UINT16_MAX;
+    /* Jitter keeps the links of many gateways from returning in step. */
+    int64_t jitter_us = (int64_t)(core_random(core) % (uint64_t)(wait_us / 2));
+    timer_set(&core->timers, &port->retry, core->now_us + wait_us - jitter_us);
+}
+
+static struct link *create_link(struct port *port, const char *peer)
+{
+    const struct component_type *type = port->component->type;
+    const struct link_role *role = port->endpoint->side == 0 ? type->near_role : type->far_role;
+    struct link *link = core_allocate(core_of(port), role->size);
+    if (link) {
+        *link = (struct link){
+            .port = port, .component = port->component, .role = role, .id = ++core_of(port)->last_link_id};
+        snprintf(link->peer, sizeof link->peer, "%s", peer);
+        list_append(&port->links, &link->in_port);
+        port->link_count++;
+    }
+    return link;
+}
+
+static void forget_link(struct link *link)
+{
+    link->state = LINK_CLOSED;
+    link->port->link_count--;
+    list_remove(&link->in_port);
+    list_append(&link->component->core->closed_links, &link->in_port);
+}
+
+static void start_listening(struct port *port)
+{
+    struct core *core = core_of(port);
+    struct aligate_error error;
+    port->is_listening = core->host.listen(core->host.context, port, &error);
+    if (port->is_listening) {
+        port->failures = 0;
+        port->changed_ms = core->wall_ms;
+    } else {
+        retry_later(port, error.message);
+    }
+}
+
+static void start_connecting(struct port *port)
+{
+    struct core *core = core_of(port);
+    struct aligate_error error;
+    port->attempt_us = core->now_us;
+    struct link *link = create_link(port, port->endpoint->text);
+    if (!link) {
+        retry_later(port, "out of memory");
+    } else if (core->host.connect(core->host.context, link, &error)) {
+        timer_set(&core->timers, &port->retry, core->now_us + CONNECT_TIMEOUT_US);
+    } else {
+        forget_link(link);
+        retry_later(port, error.message);
+    }
+}
+
+void port_open(struct port *port)
+{
+    if (port->retry.is_set || port->is_listening || port->is_retired) {
+        return;
+    }
+    if (is_listener(port)) {
+        start_listening(port);
+    } else if (port->link_count == 0) {
+        start_connecting(port);
+    }
+}
+
+static void on_retry(struct timer *timer)
+{
+    struct port *port = CONTAINER_OF(timer, struct port, retry);
+    if (!is_listener(port) && port->link_count > 0) {
+        link_lost(CONTAINER_OF(port->links.next, struct link, in_port), "timed out connecting");
+    } else {
+        port_open(port);
+    }
+}
+
+void port_configure(struct port *port, struct component *component, const struct endpoint *endpoint)
+{
+    if (!port->component) {
+        list_init(&port->links);
+        port->retry.expire = on_retry;
+        port->changed_ms = component->core->wall_ms;
+    }
+    port->component = component;
+    port->endpoint = endpoint;
+}
+
+void port_hurry(struct port *port)
+{
+    if (!is_listener(port) && port->link_count == 0 && port->retry.is_set) {
+        timer_hasten(&core_of(port)->timers, &port->retry, port->attempt_us + HURRIED_RETRY_US);
+    }
+}
+
+void port_stop_listening(struct port *port)
+{
+    struct core *core = core_of(port);
+    if (is_listener(port)) {
+        timer_cancel(&core->timers, &port->retry);
+    }
+    if (port->is_listening) {
+        port->is_listening = false;
+        core->host.unlisten(core->host.context, port);
+    }
+}
+
+void port_retire(struct port *port, const char *reason)
+{
+    port->is_retired = true;
+    port_stop_listening(port);
+    timer_cancel(&core_of(port)->timers, &port->retry);
+    while (!list_is_empty(&port->links)) {
+        link_retire(CONTAINER_OF(port->links.next, struct link, in_port), reason);
+    }
+}
+
+const char *port_state_name(const struct port *port)
+{
+    static const char *const names[] = {[LINK_CONNECTING] = "connecting",
+                                        [LINK_OPEN] = "up",
+                                        [LINK_SILENT] = "silent",
+                                        [LINK_ENDED] = "closing",
+                                        [LINK_CLOSED] = "down"};
+    if (is_listener(port)) {
+        return port->is_listening ? "listening" : "down";
+    }
+    return port->link_count ? names[CONTAINER_OF(port->links.next, struct link, in_port)->state] : "down";
+}
+
+void port_refuse(struct port *port, const char *peer, const char *reason)
+{
+    port->component->counters[COUNTER_LINKS_REFUSED]++;
+    component_log(port->component, LOG_LEVEL_WARNING, "refused %s: %s", peer, reason);
+}
+
+struct link *link_accept(struct port *port, const char *peer)
+{
+    bool is_full = port->link_count >= port->endpoint->max_connections;
+    struct link *link = is_full ? NULL : create_link(port, peer);
+    if (!link) {
+        port_refuse(port, peer, is_full ? "max-connections reached" : "out of memory");
+    }
+    return link;
+}
+
+void link_opened(struct link *link)
+{
+    struct core *core = link->component->core;
+    link->state = LINK_OPEN;
+    link->opened_us = core->now_us;
+    link->component->open_link_count++;
+    link->component->counters[COUNTER_LINKS_OPENED]++;
+    if (!is_listener(link->port)) {
+        timer_cancel(&core->timers, &link->port->retry);
+        link->port->changed_ms = core->wall_ms;
+    }
+    component_log(link->component, LOG_LEVEL_INFO, "%s is up", link->peer);
+    if (link->role->opened) {
+        link->role->opened(link);
+    }
+}
+
+void link_received(struct link *link, const uint8_t *bytes, size_t length)
+{
+    link->role->received(link, bytes, length);
+}
+
+void link_ended(struct link *link)
+{
+    if (link->state != LINK_CONNECTING && link->role->owes && link->role->owes(link)) {
+        link->state = LINK_ENDED;
+    } else {
+        link_retire(link, "closed by the peer");
+    }
+}
+
+static void note_loss(struct link *link, bool was_open, const char *reason)
+{
+    struct port *port = link->port;
+    struct core *core = core_of(port);
+    if (is_listener(port) && !was_open && !port->is_retired) {
+        port_refuse(port, link->peer, reason);
+    } else if (is_listener(port) || port->is_retired) {
+        component_log(link->component, LOG_LEVEL_INFO, "%s is down: %s", link->peer, reason);
+    } else {
+        if (was_open) {
+            port->changed_ms = core->wall_ms;
+            port->problem[0] = '\0';
+            port->failures = core->now_us - link->opened_us >= STEADY_US ? 0 : port->failures;
+        }
+        retry_later(port, reason);
+    }
+}
+
+void link_lost(struct link *link, const char *reason)
+{
+    if (link->state == LINK_CLOSED) {
+        return;
+    }
+    struct core *core = link->component->core;
+    bool was_open = link->state != LINK_CONNECTING;
+    forget_link(link);
+    note_loss(link, was_open, reason);
+    core->host.close(core->host.context, link);
+    link->component->open_link_count -= was_open;
+    if (was_open && link->role->closed) {
+        link->role->closed(link);
+    }
+}
+
+void link_retire(struct link *link, const char *reason)
+{
+    if (link->state != LINK_CONNECTING && link->state != LINK_CLOSED && link->role->retiring) {
+        link->role->retiring(link);
+    }
+    link_lost(link, reason);
+}
+
+void link_send(struct link *link, const void *bytes, size_t length)
+{
+    if (link->state != LINK_CLOSED && length > 0) {
+        const struct core_host *host = &link->component->core->host;
+        host->send(host->context, link, bytes, length);
+    }
+}
+
+void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length)
+{
+    struct bad_message *bad = &link->port->last_bad;
+    link->component->counters[COUNTER_BAD_MESSAGES]++;
+    bad->time_ms = link->component->core->wall_ms;
+    aligate_text_set(bad->problem, sizeof bad->problem, problem, strlen(problem));
+    bad->length = length < sizeof bad->bytes ? length : sizeof bad->bytes;
+    memcpy(bad->bytes, bytes, bad->length);
+    component_log(link->component, LOG_LEVEL_WARNING, "a bad message from %s", link->peer);
+}
+
+void links_free_closed(struct core *core)
+{
+    for (struct list *node; (node = list_take(&core->closed_links));) {
+        free(CONTAINER_OF(node, struct link, in_port));
+    }
+}

@@ -1,0 +1,50 @@
+/* The stream under one link: reading, a bounded queue for writing, and a close that loses no answer. */
+#ifndef GATEWAY_NET_CONNECTION_H
+#define GATEWAY_NET_CONNECTION_H
+
+#include "gateway/net/net.h"
+
+#define CONNECTION_MAX_QUEUED_BYTES (4u << 20)
+
+struct byte_queue {
+    char *bytes;
+    size_t length, size;
+};
+
+struct connection {
+    union {
+        uv_handle_t handle;
+        uv_stream_t stream;
+        uv_tcp_t tcp;
+    };
+    struct net *net;
+    struct link *link; /* NULL once the core has closed it. */
+    struct network peer;
+    struct lookup *lookup; /* Of the peer's name, while it is under way. */
+    uv_connect_t connect_request;
+
+    struct byte_queue queue, writing;
+    uv_write_t write_request;
+    uv_shutdown_t shutdown_request;
+    struct list in_unflushed, in_lingering;
+    int64_t linger_until_us;
+    const char *failure; /* A static text. Nothing more is written. */
+    bool is_reading, has_ended;
+};
+
+/* The caller initialises the handle before anything else. NULL if memory ran out. */
+struct connection *connection_create(struct net *net);
+/* Starts to read, and tells the core that the link is open. */
+void connection_open(struct connection *connection);
+/* Tells the core, if it still has the link, and closes at once. */
+void connection_fail(struct connection *connection, const char *reason);
+
+void connection_send(struct connection *connection, const uint8_t *bytes, size_t length);
+void connection_close(struct connection *connection);
+
+/* Writes what the last turn of the loop queued: one system call for a link, however many messages. */
+void connections_flush(struct net *net);
+int64_t connections_linger_due_us(const struct net *net);
+void connections_end_lingering(struct net *net);
+
+#endif

@@ -1,0 +1,116 @@
+#include "gateway/net/net.h"
+
+#include "gateway/net/connection.h"
+#include "gateway/net/tcp.h"
+
+#include <time.h>
+
+void net_tell_time(struct net *net)
+{
+    struct timespec wall;
+    clock_gettime(CLOCK_REALTIME, &wall);
+    core_set_time(net->core, (int64_t)(uv_hrtime() / 1000), (int64_t)wall.tv_sec * 1000 + wall.tv_nsec / 1000000);
+}
+
+static void on_timer(uv_timer_t *timer)
+{
+    struct net *net = CONTAINER_OF(timer, struct net, timer);
+    net->timer_due_us = TIMER_NEVER;
+    net_tell_time(net);
+    core_run_timers(net->core);
+    connections_end_lingering(net);
+}
+
+/* A timer that is early does no harm, so it is only ever brought forward. */
+static void set_timer(struct net *net)
+{
+    int64_t core_due_us = core_next_deadline_us(net->core), linger_due_us = connections_linger_due_us(net);
+    int64_t due_us = core_due_us < linger_due_us ? core_due_us : linger_due_us;
+    if (due_us < net->timer_due_us) {
+        int64_t wait_us = due_us - net->core->now_us;
+        net->timer_due_us = due_us;
+        uv_update_time(net->loop);
+        uv_timer_start(&net->timer, on_timer, wait_us > 0 ? (uint64_t)(wait_us + 999) / 1000 : 0, 0);
+    }
+}
+
+static void before_poll(uv_prepare_t *prepare)
+{
+    struct net *net = CONTAINER_OF(prepare, struct net, before_poll);
+    connections_flush(net);
+    set_timer(net);
+    if (net->core->is_stopped && list_is_empty(&net->lingering) && !net->is_closing) {
+        net->is_closing = true;
+        uv_close((uv_handle_t *)&net->timer, NULL);
+        uv_close((uv_handle_t *)&net->before_poll, NULL);
+        net->on_stopped(net);
+    }
+}
+
+static bool host_listen(void *net, struct port *port, struct aligate_error *error)
+{
+    return tcp_listen(net, port, error);
+}
+
+static void host_unlisten(void *net, struct port *port)
+{
+    (void)net;
+    tcp_unlisten(port);
+}
+
+static bool host_connect(void *net, struct link *link, struct aligate_error *error)
+{
+    return tcp_connect(net, link, error);
+}
+
+static void host_send(void *net, struct link *link, const uint8_t *bytes, size_t length)
+{
+    (void)net;
+    connection_send(link->host_data, bytes, length);
+}
+
+static void host_close(void *net, struct link *link)
+{
+    (void)net;
+    connection_close(link->host_data);
+}
+
+bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*on_stopped)(struct net *))
+{
+    host.context = net;
+    host.listen = host_listen;
+    host.unlisten = host_unlisten;
+    host.connect = host_connect;
+    host.send = host_send;
+    host.close = host_close;
+    net->core = core_create(&host, uv_hrtime() ^ (uint64_t)uv_os_getpid());
+    if (!net->core) {
+        return false;
+    }
+    net->loop = loop;
+    net->on_stopped = on_stopped;
+    net->timer_due_us = TIMER_NEVER;
+    list_init(&net->unflushed);
+    list_init(&net->lingering);
+    uv_timer_init(loop, &net->timer);
+    uv_prepare_init(loop, &net->before_poll);
+    uv_prepare_start(&net->before_poll, before_poll);
+    net_tell_time(net);
+    return true;
+}
+
+void net_review_peers(struct net *net)
+{
+    for (size_t i = 0; i < net->core->config->component_count; i++) {
+        const struct component *component = net->core->components[i];
+        for (size_t j = 0; j < component->port_count; j++) {
+            LIST_EACH (node, &component->ports[j]->links) {
+                struct link *link = CONTAINER_OF(node, struct link, in_port);
+                const struct connection *connection = link->host_data;
+                if (!tcp_is_allowed(link->port->endpoint, &connection->peer)) {
+                    link_lost(link, "no longer under 'allow'");
+                }
+            }
+        }
+    }
+}

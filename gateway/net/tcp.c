@@ -1,0 +1,270 @@
+#include "gateway/net/tcp.h"
+
+#include "gateway/net/address.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define KEEPALIVE_S 30
+/* Longer than this without an acknowledgement, and what is queued is too stale to show. */
+#define UNACKNOWLEDGED_MS 30000
+
+struct listener {
+    uv_tcp_t tcp;
+    struct net *net;
+    struct port *port;
+    /* libuv stops accepting until a connection is taken, so there must be somewhere to put one even when
+     * memory has run out. */
+    uv_tcp_t spare;
+    bool is_spare_closing, has_waiting, is_closed;
+};
+
+struct lookup {
+    uv_getaddrinfo_t request;
+    struct connection *connection; /* NULL once abandoned. */
+};
+
+static void tune(uv_tcp_t *tcp)
+{
+    uv_os_fd_t socket;
+    unsigned timeout_ms = UNACKNOWLEDGED_MS;
+    uv_tcp_nodelay(tcp, 1);
+    uv_tcp_keepalive(tcp, 1, KEEPALIVE_S);
+    if (uv_fileno((uv_handle_t *)tcp, &socket) == 0) {
+        setsockopt(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, &timeout_ms, sizeof timeout_ms);
+    }
+}
+
+static struct network network_of(const struct sockaddr_storage *address)
+{
+    struct network network = {.octets = {[10] = 0xff, 0xff}, .prefix_bits = 128};
+    if (address->ss_family == AF_INET6) {
+        memcpy(network.octets, &((const struct sockaddr_in6 *)address)->sin6_addr, 16);
+    } else {
+        memcpy(network.octets + 12, &((const struct sockaddr_in *)address)->sin_addr, 4);
+    }
+    return network;
+}
+
+bool tcp_is_allowed(const struct endpoint *endpoint, const struct network *peer)
+{
+    return endpoint->kind != ENDPOINT_LISTEN || endpoint->allowed_count == 0 ||
+           networks_contain(endpoint->allowed, endpoint->allowed_count, peer);
+}
+
+static void admit(struct port *port, struct connection *connection)
+{
+    struct sockaddr_storage address = {0};
+    int length = sizeof address;
+    if (uv_tcp_getpeername(&connection->tcp, (struct sockaddr *)&address, &length) != 0) {
+        connection_close(connection);
+        return;
+    }
+    char peer[ADDRESS_TEXT_SIZE];
+    address_format(&address, peer);
+    connection->peer = network_of(&address);
+    if (tcp_is_allowed(port->endpoint, &connection->peer)) {
+        connection->link = link_accept(port, peer);
+    } else {
+        port_refuse(port, peer, "not under 'allow'");
+    }
+    if (!connection->link) {
+        connection_close(connection);
+        return;
+    }
+    connection->link->host_data = connection;
+    tune(&connection->tcp);
+    connection_open(connection);
+}
+
+static void on_connection(uv_stream_t *server, int status);
+
+static void on_spare_closed(uv_handle_t *handle)
+{
+    struct listener *listener = CONTAINER_OF(handle, struct listener, spare);
+    listener->is_spare_closing = false;
+    if (listener->is_closed) {
+        free(listener);
+    } else if (listener->has_waiting && listener->port) {
+        on_connection((uv_stream_t *)&listener->tcp, 0);
+    }
+}
+
+static void turn_away(struct listener *listener)
+{
+    listener->has_waiting = listener->is_spare_closing;
+    if (!listener->has_waiting) {
+        port_refuse(listener->port, "a peer", "out of memory");
+        listener->is_spare_closing = true;
+        uv_tcp_init(listener->net->loop, &listener->spare);
+        uv_accept((uv_stream_t *)&listener->tcp, (uv_stream_t *)&listener->spare);
+        uv_close((uv_handle_t *)&listener->spare, on_spare_closed);
+    }
+}
+
+static void on_connection(uv_stream_t *server, int status)
+{
+    struct listener *listener = (struct listener *)server;
+    net_tell_time(listener->net);
+    if (status != 0) {
+        port_refuse(listener->port, "a peer", uv_strerror(status));
+        return;
+    }
+    struct connection *connection = connection_create(listener->net);
+    if (!connection) {
+        turn_away(listener);
+        return;
+    }
+    listener->has_waiting = false;
+    uv_tcp_init(listener->net->loop, &connection->tcp);
+    if (uv_accept(server, &connection->stream) == 0) {
+        admit(listener->port, connection);
+    } else {
+        connection_close(connection);
+    }
+}
+
+static void on_listener_closed(uv_handle_t *handle)
+{
+    struct listener *listener = (struct listener *)handle;
+    listener->is_closed = true;
+    if (!listener->is_spare_closing) {
+        free(listener);
+    }
+}
+
+void tcp_unlisten(struct port *port)
+{
+    struct listener *listener = port->host_data;
+    listener->port = NULL;
+    port->host_data = NULL;
+    uv_close((uv_handle_t *)&listener->tcp, on_listener_closed);
+}
+
+bool tcp_listen(struct net *net, struct port *port, struct aligate_error *error)
+{
+    struct listener *listener = calloc(1, sizeof *listener);
+    if (!listener) {
+        return aligate_fail(error, "out of memory");
+    }
+    listener->net = net;
+    listener->port = port;
+    port->host_data = listener;
+    uv_tcp_init(net->loop, &listener->tcp);
+    struct sockaddr_storage address;
+    int length = sizeof address;
+    int status = address_from_number(&port->endpoint->address, &address) ? 0 : UV_EINVAL;
+    status = status ? status : uv_tcp_bind(&listener->tcp, (const struct sockaddr *)&address, 0);
+    status = status ? status : uv_listen((uv_stream_t *)&listener->tcp, SOMAXCONN, on_connection);
+    status = status ? status : uv_tcp_getsockname(&listener->tcp, (struct sockaddr *)&address, &length);
+    if (status != 0) {
+        tcp_unlisten(port);
+        return aligate_fail(error, "cannot listen: %s", uv_strerror(status));
+    }
+    char text[ADDRESS_TEXT_SIZE];
+    address_format(&address, text);
+    component_log(port->component, LOG_LEVEL_INFO, "listening on %s", text);
+    return true;
+}
+
+/* A port in the range that the kernel picks from can connect to itself while its peer is down. */
+static bool is_own_peer(const uv_tcp_t *tcp)
+{
+    struct sockaddr_storage own = {0}, peer = {0};
+    int own_length = sizeof own, peer_length = sizeof peer;
+    return uv_tcp_getsockname(tcp, (struct sockaddr *)&own, &own_length) == 0 &&
+           uv_tcp_getpeername(tcp, (struct sockaddr *)&peer, &peer_length) == 0 &&
+           memcmp(&own, &peer, (size_t)own_length) == 0;
+}
+
+static void on_connected(uv_connect_t *request, int status)
+{
+    struct connection *connection = CONTAINER_OF(request, struct connection, connect_request);
+    if (status != 0 || is_own_peer(&connection->tcp)) {
+        connection_fail(connection, uv_strerror(status ? status : UV_ECONNREFUSED));
+    } else if (connection->link) {
+        tune(&connection->tcp);
+        connection_open(connection);
+    }
+}
+
+/* Each failure moves on to the name's next address. */
+static const struct sockaddr *pick_address(const struct addrinfo *addresses, unsigned failures)
+{
+    unsigned count = 1;
+    for (const struct addrinfo *address = addresses; address->ai_next; address = address->ai_next) {
+        count++;
+    }
+    for (unsigned skipped = 0; skipped < failures % count && addresses->ai_next; skipped++) {
+        addresses = addresses->ai_next;
+    }
+    return addresses->ai_addr;
+}
+
+static void on_looked_up(uv_getaddrinfo_t *request, int status, struct addrinfo *addresses)
+{
+    struct connection *connection = ((struct lookup *)request)->connection;
+    free(request);
+    if (connection) {
+        connection->lookup = NULL;
+        status = status ? status
+                        : uv_tcp_connect(&connection->connect_request, &connection->tcp,
+                                         pick_address(addresses, connection->link->port->failures), on_connected);
+    }
+    if (connection && status != 0) {
+        connection_fail(connection, uv_strerror(status));
+    }
+    uv_freeaddrinfo(addresses);
+}
+
+static int start_lookup(struct connection *connection, const struct host_port *address)
+{
+    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
+    struct lookup *lookup = calloc(1, sizeof *lookup);
+    if (!lookup) {
+        return UV_ENOMEM;
+    }
+    char service[8];
+    snprintf(service, sizeof service, "%u", address->port);
+    lookup->connection = connection;
+    int status =
+        uv_getaddrinfo(connection->net->loop, &lookup->request, on_looked_up, address->host, service, &hints);
+    if (status == 0) {
+        connection->lookup = lookup;
+    } else {
+        free(lookup);
+    }
+    return status;
+}
+
+void tcp_abandon_lookup(struct connection *connection)
+{
+    if (connection->lookup) {
+        connection->lookup->connection = NULL;
+        uv_cancel((uv_req_t *)&connection->lookup->request);
+        connection->lookup = NULL;
+    }
+}
+
+bool tcp_connect(struct net *net, struct link *link, struct aligate_error *error)
+{
+    struct connection *connection = connection_create(net);
+    if (!connection) {
+        return aligate_fail(error, "out of memory");
+    }
+    uv_tcp_init(net->loop, &connection->tcp);
+    const struct host_port *wanted = &link->port->endpoint->address;
+    struct sockaddr_storage address;
+    int status = address_from_number(wanted, &address)
+                     ? uv_tcp_connect(&connection->connect_request, &connection->tcp,
+                                      (const struct sockaddr *)&address, on_connected)
+                     : start_lookup(connection, wanted);
+    if (status != 0) {
+        connection_close(connection);
+        return aligate_fail(error, "%s", uv_strerror(status));
+    }
+    connection->link = link;
+    link->host_data = connection;
+    return true;
+}
