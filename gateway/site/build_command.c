@@ -1,6 +1,7 @@
 #include "gateway/site/commands.h"
 #include "gateway/site/ground.h"
 #include "gateway/site/rasters.h"
+#include "gateway/site/structures/structures.h"
 
 #include <jansson.h>
 #include <math.h>
@@ -15,6 +16,7 @@ struct request {
     int64_t date_ms;
     bool as_json;
     struct terrain_options terrain;
+    struct structures_options structures;
 };
 
 static bool parse_past_date(const char *text, int64_t *date_ms)
@@ -46,7 +48,7 @@ static bool check_request(struct request *request, struct aligate_error *error)
                             "--data-date is a day from 1970 until today, such as 2024-05-31, not \"%s\"",
                             request->date);
     }
-    return true;
+    return structures_check_options(&request->structures, error);
 }
 
 static bool commit(struct ground *ground, int64_t date_ms, struct aligate_error *error)
@@ -68,7 +70,8 @@ static int build(struct request *request)
     raster_files_start();
     struct pack_writer *pack = pack_writer_open(request->output, &error);
     struct ground *ground = pack ? ground_build(pack, &request->terrain, &error) : NULL;
-    bool built = ground && commit(ground, request->date_ms, &error);
+    bool built = ground && structures_write(ground, &request->structures, &error) &&
+                 commit(ground, request->date_ms, &error);
     ground_close(ground);
     pack_writer_close(pack);
     return built ? info_print(request->output, request->as_json) : command_failure(&error);
@@ -84,6 +87,7 @@ static int run(int argc, char **argv)
         {.name = "terrain-unit", .text = &request.unit},
         {.name = "terrain-accuracy", .number = &request.terrain.accuracy_m},
         {.name = "geoid", .list = &request.terrain.geoids},
+        STRUCTURES_OPTION_ROWS(&request.structures),
         {.name = "data-date", .text = &request.date},
         {.name = "json", .flag = &request.as_json},
         {0},
@@ -91,6 +95,7 @@ static int run(int argc, char **argv)
     int status = command_parse(argc, argv, options, NULL, NULL) ? build(&request) : EXIT_USAGE;
     free(request.terrain.paths.items);
     free(request.terrain.geoids.items);
+    structures_free_options(&request.structures);
     return status;
 }
 
@@ -107,7 +112,7 @@ const struct command build_command = {
             "  --terrain-datum DATUM   " DATUM_CHOICES "\n"
             "  --terrain-unit UNIT     m, ft or us-ft; each is needed unless the files declare it\n"
             "  --terrain-accuracy M    vertical, in metres at 90% confidence (default: by pixel size)\n"
-            "  --geoid FILE|egm96      a NOAA geoid grid or a folder of them; repeats\n"
+            "  --geoid FILE|egm96      a NOAA geoid grid or a folder of them; repeats\n" STRUCTURES_HELP
             "  --data-date YYYY-MM-DD  when the data were current (default: the oldest file's date)\n"
             "  --json                  describe the pack as JSON\n"
             "\n"

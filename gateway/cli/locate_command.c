@@ -1,0 +1,205 @@
+#include "gateway/cli/locate_print.h"
+#include "gateway/json/record_json.h"
+#include "gateway/util/command.h"
+#include "gateway/util/csv_table.h"
+#include "gateway/util/parse.h"
+#include "gateway/vertical/site.h"
+
+#include <math.h>
+#include <string.h>
+
+#define DEFAULT_CONFIDENCE 90
+
+enum value {
+    LAT,
+    LON,
+    ALT,
+    UNC,
+    Z_UNC,
+    CONFIDENCE,
+    VALUE_COUNT
+};
+
+static const struct csv_column columns[] = {
+    [LAT] = {"lat", true, {"latitude"}},
+    [LON] = {"lon", true, {"longitude", "long", "lng"}},
+    [ALT] = {"alt", true, {"altitude", "altitude_m", "alt_m"}},
+    [UNC] = {"unc", true, {"uncertainty", "uncertainty_m", "unc_m"}},
+    [Z_UNC] = {"z_unc", true, {"z_uncertainty", "z_uncertainty_m", "z_unc_m"}},
+    [CONFIDENCE] = {"confidence", false, {"conf"}},
+    {0},
+};
+
+/* A confidence under 1 is surely a fraction, and read as a percentage it would inflate every uncertainty. */
+static const struct {
+    const char *flag;
+    double low, high;
+    const char *unit;
+} limits[VALUE_COUNT] = {
+    [LAT] = {"--lat", -90, 90, "degrees"},   [LON] = {"--lon", -180, 180, "degrees"},
+    [ALT] = {"--alt", -1e5, 1e5, "metres"},  [UNC] = {"--unc", 0, 1e7, "metres"},
+    [Z_UNC] = {"--z-unc", 0, 1e7, "metres"}, [CONFIDENCE] = {"--confidence", 1, 99.99, "percent"},
+};
+
+static bool make_position(const double values[VALUE_COUNT], bool from_flags,
+                          struct aligate_position *position, struct aligate_error *error)
+{
+    for (size_t i = 0; i < VALUE_COUNT; i++) {
+        const char *name = from_flags ? limits[i].flag : columns[i].name;
+        if (i <= LON && isnan(values[i])) {
+            return aligate_fail(error, "%s is missing", name);
+        }
+        if (values[i] < limits[i].low || values[i] > limits[i].high) {
+            return aligate_fail(error, "%s %.10g is not between %.10g and %.10g %s", name, values[i],
+                                limits[i].low, limits[i].high, limits[i].unit);
+        }
+    }
+    *position = (struct aligate_position){.lat = values[LAT],
+                                          .lon = values[LON],
+                                          .altitude_m = values[ALT],
+                                          .uncertainty_m = values[UNC],
+                                          .z_uncertainty_m = values[Z_UNC],
+                                          .confidence = isnan(values[CONFIDENCE]) ? DEFAULT_CONFIDENCE
+                                                                                  : values[CONFIDENCE]};
+    return true;
+}
+
+/* A spreadsheet saves a cell formatted as a percentage with its sign. */
+static bool read_percentage(const char *text, double *percent)
+{
+    char number[32];
+    size_t length = strcspn(text, "% ");
+    snprintf(number, sizeof number, "%.*s", (int)(length < sizeof number ? length : 0), text);
+    return strcmp(text + length + (text[length] == ' '), "%") == 0 && parse_number(number, percent);
+}
+
+static bool read_position(const struct csv_table *table, struct aligate_position *position,
+                          struct aligate_error *error)
+{
+    if (!csv_table_check_row(table, error)) {
+        return false;
+    }
+    double values[VALUE_COUNT];
+    for (size_t i = 0; i < VALUE_COUNT; i++) {
+        if (!(i == CONFIDENCE && read_percentage(csv_table_text(table, i), &values[i])) &&
+            !csv_table_number(table, i, &values[i], error)) {
+            return false;
+        }
+    }
+    struct aligate_error cause;
+    return make_position(values, false, position, &cause) ||
+           csv_table_fail(table, error, "%s", cause.message);
+}
+
+static void print_json(const struct aligate_record *record, const char *problem)
+{
+    json_t *object = record_to_json(record);
+    if (problem) {
+        json_object_set_new(object, "error", json_of_text(problem));
+    }
+    json_write_line(stdout, object);
+}
+
+/* A bad row still gets a result, so that the nth result is always for the nth row. */
+static int locate_table(struct site *site, const char *path, bool json)
+{
+    struct aligate_error error;
+    struct csv_table *table = csv_table_open(path, columns, &error);
+    if (!table) {
+        return command_failure(&error);
+    }
+    if (!json) {
+        locate_print_headings(stdout);
+    }
+    int status = EXIT_DONE;
+    while (!ferror(stdout) && csv_table_next(table)) {
+        struct aligate_record record;
+        aligate_record_init(&record);
+        char problem[sizeof error.message] = "";
+        if (read_position(table, &record.position, &error)) {
+            site_enrich(site, &record);
+        } else {
+            status = command_failure(&error);
+            aligate_text_set(problem, sizeof problem, error.message, strlen(error.message));
+        }
+        if (json) {
+            print_json(&record, problem[0] ? problem : NULL);
+        } else {
+            locate_print_row(stdout, &record, problem);
+        }
+    }
+    csv_table_close(table);
+    return status;
+}
+
+static int locate_one(struct site *site, struct aligate_record *record, bool json)
+{
+    site_enrich(site, record);
+    if (json) {
+        print_json(record, NULL);
+    } else {
+        locate_print_text(stdout, record);
+    }
+    return EXIT_DONE;
+}
+
+static int run(int argc, char **argv)
+{
+    const char *site_path = NULL, *csv_path = NULL;
+    bool json = false;
+    double values[VALUE_COUNT];
+    struct command_option options[VALUE_COUNT + 4] = {
+        [VALUE_COUNT] = {"site", .text = &site_path, .required = true},
+        {"csv", .text = &csv_path},
+        {"json", .flag = &json}};
+    for (size_t i = 0; i < VALUE_COUNT; i++) {
+        values[i] = NAN;
+        options[i] = (struct command_option){limits[i].flag + strlen("--"), .number = &values[i]};
+    }
+    if (!command_parse(argc, argv, options, NULL, NULL)) {
+        return EXIT_USAGE;
+    }
+    for (size_t i = 0; csv_path && i < VALUE_COUNT; i++) {
+        if (!isnan(values[i])) {
+            return command_usage_error("%s cannot go with --csv; use the column %s", limits[i].flag,
+                                       columns[i].name);
+        }
+    }
+    struct aligate_error error;
+    struct aligate_record record;
+    aligate_record_init(&record);
+    if (!csv_path && !make_position(values, true, &record.position, &error)) {
+        return command_usage_error("%s", error.message);
+    }
+    struct site *site = site_open(site_path, &error);
+    if (!site) {
+        return command_failure(&error);
+    }
+    int status = csv_path ? locate_table(site, csv_path, json) : locate_one(site, &record, json);
+    site_close(site);
+    return status;
+}
+
+const struct command locate_command = {
+    .name = "locate",
+    .summary = "Give the height above ground and the floors for a position, or a table of them",
+    .help = "Usage: aligate locate --site PACK [--json] --lat D --lon D --alt M --unc M --z-unc M "
+            "[--confidence P]\n"
+            "       aligate locate --site PACK [--json] --csv FILE\n"
+            "\n"
+            "Answers as the gateway would for a caller at that position (docs/locate.md).\n"
+            "\n"
+            "  --site PACK      Made by aligate-site build\n"
+            "  --lat, --lon D   WGS84 degrees; south and west are negative\n"
+            "  --alt M          Metres above the WGS84 ellipsoid, which is not sea level\n"
+            "  --unc M          Horizontal uncertainty, in metres\n"
+            "  --z-unc M        Vertical uncertainty, in metres\n"
+            "  --confidence P   Of both uncertainties, in percent (default 90)\n"
+            "  --csv FILE       Columns lat, lon, alt, unc, z_unc and optionally confidence; - is standard\n"
+            "                   input. Prints CSV, a row for each row\n"
+            "  --json           Print a JSON object a line\n"
+            "\n"
+            "Example:\n"
+            "  aligate locate --site town.site --lat 40.5 --lon -73.5 --alt -9 --unc 15 --z-unc 3\n",
+    .run = run,
+};

@@ -1,0 +1,164 @@
+#include "gateway/cli/locate_print.h"
+
+#include "gateway/util/parse.h"
+
+#include <csv.h>
+#include <math.h>
+#include <string.h>
+
+static void print_unknown(FILE *out, enum aligate_unknown reason)
+{
+    fprintf(out, "unknown: %s\n", aligate_unknown_text(reason));
+}
+
+static void print_height(FILE *out, const struct aligate_height *height)
+{
+    fprintf(out, "%.1f m", fabs(height->m));
+    if (isfinite(height->uncertainty_m)) {
+        fprintf(out, " +/- %.1f m (90%%)", ceil(height->uncertainty_m * 10) / 10);
+    }
+    fprintf(out, " %s ground\n", height->m <= -0.05 ? "below" : "above");
+    fprintf(out, "Ground    %.1f m on the WGS84 ellipsoid\n", height->elevation_m);
+}
+
+static void print_storey(FILE *out, const struct aligate_storey *storey)
+{
+    if (storey->label[0]) {
+        fputs(storey->label, out);
+    } else {
+        fprintf(out, "entrance%+d", storey->floor_int);
+    }
+}
+
+static const char *building_title(const struct aligate_building *building)
+{
+    return building->name[0] ? building->name : building->address[0] ? building->address : building->id;
+}
+
+static void print_building(FILE *out, const struct aligate_floor *floor)
+{
+    const struct aligate_building *building = &floor->buildings[0];
+    if (!floor->building_dominates) {
+        fputs(floor->building_count > 1 ? "Building  one of several\n" : "", out);
+        return;
+    }
+    fprintf(out, "Building  %s", building_title(building)[0] ? building_title(building) : "unnamed");
+    if (building->name[0] && building->address[0]) {
+        fprintf(out, ", %s", building->address);
+    }
+    if (floor->quadrant[0]) {
+        fprintf(out, ", %s quadrant", floor->quadrant);
+    }
+    fputc('\n', out);
+}
+
+static void print_floor(FILE *out, const struct aligate_floor *floor)
+{
+    print_storey(out, &floor->floors[0]);
+    if (floor->high > floor->low) {
+        fputs(" to ", out);
+        print_storey(out, &floor->floors[floor->floor_count - 1]);
+        fprintf(out, " (floorInt %d to %d)", floor->low, floor->high);
+    } else {
+        fprintf(out, " (floorInt %d)", floor->low);
+    }
+    fprintf(out, ", %s%s%s\n", aligate_basis_name(floor->basis), floor->may_be_outside ? "; or outside" : "",
+            floor->may_be_on_roof ? "; or on a roof" : "");
+    print_building(out, floor);
+    for (size_t i = 0; i < floor->unit_count; i++) {
+        fprintf(out, "%s%s%s", i ? ", " : "Units     ", floor->units[i],
+                i + 1 == floor->unit_count ? "\n" : "");
+    }
+}
+
+void locate_print_text(FILE *out, const struct aligate_record *record)
+{
+    fputs("Height    ", out);
+    if (record->no_height) {
+        print_unknown(out, record->no_height);
+    } else {
+        print_height(out, &record->height);
+    }
+    fputs("Floor     ", out);
+    if (record->no_floor) {
+        print_unknown(out, record->no_floor);
+    } else {
+        print_floor(out, &record->floor);
+    }
+}
+
+void locate_print_headings(FILE *out)
+{
+    fputs("lat,lon,alt,unc,z_unc,confidence,height_m,height_unc_m,elevation_m,no_height,floor_low,floor_high,"
+          "floorInt_low,floorInt_high,basis,may_be_outside,may_be_on_roof,building,quadrant,units,no_floor,"
+          "error\n",
+          out);
+}
+
+static void number_cell(FILE *out, double value)
+{
+    if (isfinite(value)) {
+        fprintf(out, "%.12g", value);
+    }
+    fputc(',', out);
+}
+
+/* The apostrophe keeps a spreadsheet from running the text as a formula. */
+static void text_cell(FILE *out, const char *text, char end)
+{
+    if (text && text[0]) {
+        char cell[600];
+        double number;
+        snprintf(cell, sizeof cell, "%s%s",
+                 strchr("=+-@", text[0]) && !parse_number(text, &number) ? "'" : "", text);
+        if (strpbrk(cell, ",;\"")) {
+            csv_fwrite(out, cell, strlen(cell));
+        } else {
+            fputs(cell, out);
+        }
+    }
+    fputc(end, out);
+}
+
+static void floor_cells(FILE *out, const struct aligate_floor *floor)
+{
+    text_cell(out, floor->floors[0].label, ',');
+    text_cell(out, floor->floors[floor->floor_count - 1].label, ',');
+    fprintf(out, "%d,%d,%s,%s,%s,", floor->low, floor->high, aligate_basis_name(floor->basis),
+            floor->may_be_outside ? "yes" : "no", floor->may_be_on_roof ? "yes" : "no");
+    text_cell(out, floor->building_dominates ? building_title(&floor->buildings[0]) : "", ',');
+    text_cell(out, floor->quadrant, ',');
+    char units[sizeof floor->units + 2 * ALIGATE_MAX_UNITS] = "";
+    for (size_t i = 0; i < floor->unit_count; i++) {
+        size_t used = strlen(units);
+        snprintf(units + used, sizeof units - used, "%s%s", i ? ", " : "", floor->units[i]);
+    }
+    text_cell(out, units, ',');
+}
+
+void locate_print_row(FILE *out, const struct aligate_record *record, const char *problem)
+{
+    const struct aligate_position *at = &record->position;
+    struct aligate_height height =
+        record->no_height ? (struct aligate_height){NAN, NAN, NAN} : record->height;
+    const double numbers[] = {at->lat,
+                              at->lon,
+                              at->altitude_m,
+                              at->uncertainty_m,
+                              at->z_uncertainty_m,
+                              at->confidence,
+                              round(height.m * 100) / 100,
+                              ceil(height.uncertainty_m * 100) / 100,
+                              round(height.elevation_m * 100) / 100};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        number_cell(out, numbers[i]);
+    }
+    text_cell(out, aligate_unknown_name(record->no_height), ',');
+    if (record->no_floor) {
+        fputs(",,,,,,,,,,", out);
+    } else {
+        floor_cells(out, &record->floor);
+    }
+    text_cell(out, aligate_unknown_name(record->no_floor), ',');
+    text_cell(out, problem, '\n');
+}

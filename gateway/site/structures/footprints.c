@@ -1,0 +1,240 @@
+#include "gateway/site/structures/footprints.h"
+
+#include "gateway/site/structures/vector_file.h"
+
+#include <strings.h>
+
+#define MIN_ROOF_M 1.5
+#define MAX_ROOF_M 900
+#define MIN_STOREY_M 2.0
+#define MAX_STOREY_M 7.0
+/* Halls, spires and plant: height that holds no floor. */
+#define EMPTY_HEIGHT_M 20.0
+
+/* Beyond the relief under the building. */
+#define GROUND_AGREES_M 3.0
+#define GROUND_ABSURD_M 15.0
+
+enum {
+    MIN_FOR_VERDICT = 3
+};
+
+/* What shows a wrong unit, datum or field. */
+struct evidence {
+    size_t grounds, grounds_astray, grounds_fit_other_unit;
+    double ground_excess_m;
+    size_t counted, storeys_low, storeys_tall;
+};
+
+struct reading {
+    const struct structures_options *options;
+    double unit_m;
+    int fields[ROLE_COUNT];
+    bool *found; /* For each --field, whether any file has it. */
+    bool is_last_file;
+    struct evidence evidence;
+};
+
+const char *footprints_parse_field(const char *field, enum field_role *role)
+{
+    static const char *const names[ROLE_COUNT] = {
+        "height=", "ground=", "floors=", "id=", "name=", "address="};
+    for (*role = 0; *role < ROLE_COUNT; (*role)++) {
+        size_t length = strlen(names[*role]);
+        if (strncasecmp(field, names[*role], length) == 0) {
+            return field[length] ? field + length : NULL;
+        }
+    }
+    return NULL;
+}
+
+/* A role may be given several names, for files that differ. A name that no file has is a mistake. */
+static bool find_fields(void *context, struct vector_file *file, struct aligate_error *error)
+{
+    struct reading *reading = context;
+    for (int role = 0; role < ROLE_COUNT; role++) {
+        reading->fields[role] = NO_FIELD;
+    }
+    for (size_t i = 0; i < reading->options->fields.count; i++) {
+        enum field_role role;
+        const char *name = footprints_parse_field(reading->options->fields.items[i], &role);
+        int field = name ? vector_file_field(file, name) : NO_FIELD;
+        reading->found[i] |= field != NO_FIELD;
+        if (reading->is_last_file && !reading->found[i]) {
+            return vector_file_lacks(file, name, error);
+        }
+        if (field != NO_FIELD && reading->fields[role] == NO_FIELD) {
+            reading->fields[role] = field;
+        }
+    }
+    if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
+        command_message("warning: %s: no --field height=NAME applies, so its roofs are unknown", file->name);
+    }
+    return true;
+}
+
+static double other_unit_m(double unit_m)
+{
+    return length_unit_same(unit_m, 1) ? FOOT_M : 1;
+}
+
+/* Returns whether the building's own ground was taken. Files write 0 for a ground that is not known. */
+static bool take_ground(struct reading *reading, struct vector_file *file, double relief_m,
+                        struct stored_building *head)
+{
+    double value = vector_file_number(file, reading->fields[ROLE_GROUND]);
+    if (isnan(value)) {
+        return false;
+    }
+    struct place middle = box_middle(head);
+    double datum_m = ground_to_wgs84_m(file->stock->ground, middle.lat, middle.lon, 0);
+    double excess_m = datum_m + value * reading->unit_m - head->ground_m;
+    bool agrees = fabs(excess_m) <= GROUND_AGREES_M + relief_m;
+    if (isnan(datum_m) || (value == 0 && !agrees)) {
+        return false;
+    }
+    if (value != 0 && value > -999 && value < 30000) {
+        struct evidence *evidence = &reading->evidence;
+        double other_excess_m = datum_m + value * other_unit_m(reading->unit_m) - head->ground_m;
+        evidence->grounds++;
+        evidence->grounds_astray += !agrees;
+        evidence->grounds_fit_other_unit +=
+            fabs(other_excess_m) < fmin(fabs(excess_m) / 2, GROUND_AGREES_M + relief_m);
+        evidence->ground_excess_m += excess_m;
+    }
+    if (!(fabs(excess_m) <= GROUND_ABSURD_M + relief_m)) {
+        vector_file_ignore(file, reading->fields[ROLE_GROUND], "is far from the terrain");
+        return false;
+    }
+    /* Either may be the wrong one. */
+    head->ground_sd_m = (float)hypot(head->ground_sd_m, agrees ? 0 : excess_m / 2);
+    head->ground_m += (float)excess_m;
+    return true;
+}
+
+/* 0 for a value that is missing, which files also write as 0, or implausible. */
+static double read_within(struct vector_file *file, int field, double unit, double low, double high)
+{
+    double value = vector_file_number(file, field) * unit;
+    if (value >= low && value <= high) {
+        return value;
+    }
+    if (value != 0 && !isnan(value)) {
+        vector_file_ignore(file, field, "is out of range");
+    }
+    return 0;
+}
+
+static void take_roof_and_count(struct reading *reading, struct vector_file *file,
+                                struct stored_building *head)
+{
+    double roof_m = read_within(file, reading->fields[ROLE_HEIGHT], reading->unit_m, MIN_ROOF_M, MAX_ROOF_M);
+    double floors = ceil(read_within(file, reading->fields[ROLE_FLOORS], 1, 0.5, HIGHEST_FLOOR + 1));
+    if (roof_m > 0 && floors > 0) {
+        bool low = roof_m < floors * MIN_STOREY_M;
+        reading->evidence.counted += floors > 1;
+        reading->evidence.storeys_low += floors > 1 && low;
+        reading->evidence.storeys_tall += floors > 1 && roof_m > floors * MAX_STOREY_M;
+        if (low || roof_m > floors * MAX_STOREY_M + EMPTY_HEIGHT_M) {
+            vector_file_ignore(file, reading->fields[ROLE_FLOORS], "does not fit the roof");
+            floors = 0;
+        }
+    }
+    head->roof_m = (float)roof_m;
+    head->floor_count = (uint16_t)floors;
+    head->basis = roof_m > 0 && floors > 0 ? ALIGATE_BASIS_COUNTED : ALIGATE_BASIS_ASSUMED;
+}
+
+static bool take_footprint(void *context, struct vector_file *file, struct aligate_error *error)
+{
+    struct reading *reading = context;
+    if (!vector_file_trace(file, MAX_BUILDING_ACROSS_M, error)) {
+        return false;
+    }
+    if (file->shape.head.area_m2 == 0) {
+        return true;
+    }
+    double relief_m;
+    struct building_parts parts = stock_draft(file->stock, &file->shape, &relief_m);
+    if (isnan(parts.head.ground_m)) {
+        file->off_terrain++;
+        return true;
+    }
+    file->stock->counts[COUNT_GROUND_FROM_TERRAIN] += !take_ground(reading, file, relief_m, &parts.head);
+    take_roof_and_count(reading, file, &parts.head);
+    struct aligate_building *identity = &parts.identity;
+    vector_file_text(file, reading->fields[ROLE_ID], identity->id, sizeof identity->id);
+    vector_file_text(file, reading->fields[ROLE_NAME], identity->name, sizeof identity->name);
+    vector_file_text(file, reading->fields[ROLE_ADDRESS], identity->address, sizeof identity->address);
+    file->source.used++;
+    return stock_add(file->stock, &parts, error);
+}
+
+static bool is_most(size_t some, size_t all)
+{
+    return all >= MIN_FOR_VERDICT && 2 * some > all;
+}
+
+static bool judge_ground(const struct reading *reading, struct aligate_error *error)
+{
+    const struct evidence *seen = &reading->evidence;
+    double mean_m = seen->grounds ? seen->ground_excess_m / (double)seen->grounds : 0;
+    /* Near sea level, feet read as metres miss by little, but they miss every time. */
+    bool other_fits = is_most(seen->grounds_fit_other_unit, seen->grounds);
+    size_t astray = other_fits && fabs(mean_m) > GROUND_AGREES_M / 2 &&
+                            seen->grounds_fit_other_unit > seen->grounds_astray
+                        ? seen->grounds_fit_other_unit
+                        : seen->grounds_astray;
+    if (!is_most(astray, seen->grounds)) {
+        return true;
+    }
+    char advice[120] =
+        "check --buildings-unit, --terrain-unit and that the ground field is in the terrain's datum";
+    if (other_fits) {
+        snprintf(advice, sizeof advice, "they would agree with --buildings-unit %s",
+                 length_unit_name(other_unit_m(reading->unit_m)));
+    }
+    return aligate_fail(
+        error, "%zu of %zu ground elevations disagree with the terrain, lying %.1f m %s it on average; %s",
+        astray, seen->grounds, fabs(mean_m), mean_m > 0 ? "above" : "below", advice);
+}
+
+static bool judge_storeys(const struct evidence *seen, struct aligate_error *error)
+{
+    bool tall = is_most(seen->storeys_tall, seen->counted);
+    if (!tall && !is_most(seen->storeys_low, seen->counted)) {
+        return true;
+    }
+    return aligate_fail(error,
+                        "%zu of %zu buildings would have storeys %s %g m; check --buildings-unit, and that "
+                        "the height field is the roof's height above the ground",
+                        tall ? seen->storeys_tall : seen->storeys_low, seen->counted, tall ? "over" : "under",
+                        tall ? MAX_STOREY_M : MIN_STOREY_M);
+}
+
+bool footprints_read(struct stock *stock, const struct structures_options *options,
+                     struct aligate_error *error)
+{
+    static const struct vector_reader reader = {
+        .role = "buildings", .start = find_fields, .take = take_footprint};
+    struct reading reading = {.options = options, .unit_m = NAN};
+    reading.found = arena_allocate(&stock->arena, options->fields.count + 1, sizeof *reading.found);
+    if (!reading.found) {
+        return aligate_fail(error, "out of memory");
+    }
+    if (options->buildings_unit) {
+        length_unit_parse(options->buildings_unit, &reading.unit_m);
+    }
+    for (size_t i = 0; i < options->buildings.count; i++) {
+        const char *name = options->buildings.items[i];
+        reading.is_last_file = i + 1 == options->buildings.count;
+        reading.evidence = (struct evidence){0};
+        if (!vector_file_read(stock, name, &reader, &reading, error)) {
+            return false;
+        }
+        if (!judge_ground(&reading, error) || !judge_storeys(&reading.evidence, error)) {
+            return aligate_fail_within(error, "%s", name);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,57 @@
+/* All the buildings of a build, in memory and already in their stored form. */
+#ifndef GATEWAY_SITE_STRUCTURES_STOCK_H
+#define GATEWAY_SITE_STRUCTURES_STOCK_H
+
+#include "gateway/site/ground.h"
+#include "gateway/site/structures/shape.h"
+#include "gateway/util/arena.h"
+
+#define MAX_BUILDING_ACROSS_M 3000
+#define NO_BUILDING SIZE_MAX
+
+/* Starts as all zeros but for ground. */
+struct stock {
+    struct ground *ground;
+    struct arena arena;
+    struct list buildings; /* Of pointers to struct stored_building. */
+    struct list index;
+    int64_t counts[COUNT_KINDS];
+};
+
+/* head has the length of each array. */
+struct building_parts {
+    struct stored_building head;
+    const struct stored_step *steps;
+    const struct stored_corner *corners;
+    const struct stored_storey *storeys;
+    const struct stored_unit *units;
+    struct aligate_building identity;
+};
+
+/* A building of which nothing is known but its outline and the terrain under it. Its ground_m is NAN if it
+ * lies off the terrain. relief_m may be NULL. */
+struct building_parts stock_draft(struct stock *stock, const struct shape *shape, double *relief_m);
+struct building_parts building_take_apart(const struct stored_building *building);
+
+/* The result lasts as long as the stock, but is not yet one of its buildings. NULL if memory ran out. */
+const struct stored_building *stock_assemble(struct stock *stock, const struct building_parts *parts,
+                                             struct aligate_error *error);
+/* Each fails if memory ran out. Adding also fails past 20 million buildings. */
+bool stock_add(struct stock *stock, const struct building_parts *parts, struct aligate_error *error);
+bool stock_replace(struct stock *stock, size_t number, const struct building_parts *parts,
+                   struct aligate_error *error);
+const struct stored_building *stock_building(const struct stock *stock, size_t number);
+
+/* The two searches see the buildings as of the last call of this. Fails if memory ran out. */
+bool stock_index(struct stock *stock, struct aligate_error *error);
+/* The smallest building that holds the place, else the nearest within margin_m, else NO_BUILDING. */
+size_t stock_find(const struct stock *stock, struct place place, double margin_m);
+/* Appends the number, a size_t, of each building whose middle is in area. Fails if memory ran out. */
+bool stock_find_within(const struct stock *stock, const struct stored_building *area, struct list *numbers,
+                       struct aligate_error *error);
+
+/* Fails if a cell is overfull or the pack cannot be written. */
+bool stock_write(struct stock *stock, struct aligate_error *error);
+void stock_free(struct stock *stock);
+
+#endif
