@@ -1,13 +1,13 @@
 """`aligate simulate`, and through it the E2 encoder, read by a Python peer, tshark and openssl."""
 import contextlib
 import socket
-import subprocess
 import time
 from datetime import datetime, timezone
 
 import pytest
 
 import e2_peer as peer
+from outside_tools import tool, tshark
 from programs import ROOT, aligate
 
 KEY = "2125550150"
@@ -124,18 +124,6 @@ def test_the_example_plays_on_two_addresses(tmp_path):
 def test_a_bad_scenario_is_refused_with_its_line(answer, why):
     done = aligate("simulate", "-", stdin=f"listen: 127.0.0.1:0\nkeys:\n  {KEY}: {{{answer}}}\n", status=1)
     assert ":3: " in done.stderr and why in done.stderr
-
-
-def tool(*command, stdin=b""):
-    return subprocess.run(command, input=stdin, capture_output=True, check=True, timeout=120).stdout
-
-
-def tshark(frames, protocol, *fields):
-    capture = tool("text2pcap", "-q", "-l", "147", "-", "-",
-                   stdin="".join(f"000000 {frame.hex(' ')}\n" for frame in frames).encode())
-    rows = tool("tshark", "-r", "-", "-o", f'uat:user_dlts:"User 0 (DLT=147)","{protocol}","0","","0",""',
-                "-T", "fields", *(f"-e{field}" for field in fields), stdin=capture)
-    return [row.split("\t") for row in rows.decode().splitlines()]
 
 
 def test_tshark_and_openssl_read_the_envelopes(start):
