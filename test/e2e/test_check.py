@@ -24,7 +24,7 @@ def test_a_config_saved_on_windows_reads_the_same(tmp_path, encoding):
 
 
 @pytest.mark.parametrize("old, new, message", [
-    ("esme-id", "esme-di", ":3: unknown key 'esme-di'; the nearest is 'esme-id'"),
+    ("esme-id", "esme-di", ":3: unknown key 'esme-di'; the nearest known key is 'esme-id'"),
     ("source: carrier", "source: carier", ":5: there is no source 'carier'; the nearest is 'carrier'"),
     ("type: e2", "type: e3", ":3: source 'carrier' needs a 'type' from: e2"),
     ("2125550100-2125550199", "2125550199-2125550100", ":5: "),
@@ -35,7 +35,7 @@ def test_a_config_saved_on_windows_reads_the_same(tmp_path, encoding):
     ("listen:", "layout: nena-y, listen:", "nena-z"),
     ("listen:", "max-columns: 30, listen:", "row 1"),
     ("sources:", "site: absent.site\nsources:", "absent.site"),
-    (GOOD, "", "nothing to serve")])
+    (GOOD[GOOD.index("psaps"):], "", "nothing to serve")])
 def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
     said = check(tmp_path, GOOD.replace(old, new), status=1).stderr
     assert "gateway.yaml" in said and message in said

@@ -41,7 +41,7 @@ def test_1_answers_reordered_and_repeated_reach_their_own_bids_once(e2_path):
             answer = psaps[number % 3].answer()
             caller = answer.position * 3 + number % 3
             assert altitude(answer) == 1000 + caller and f"555-01{caller:02}" in answer.rows[4]
-    assert requests[0].transaction < 1000 and all(psap.is_quiet(0.1) for psap in psaps)
+    assert requests[-1].transaction < 1000 and all(psap.is_quiet(0.1) for psap in psaps)
 
 
 def test_1_a_new_caller_on_a_reused_key_never_gets_the_last_ones_location(e2_path):

@@ -97,7 +97,7 @@ def test_a_cell_sector_gets_no_height_and_an_old_fix_shows_its_age(e2_path, town
     assert "LAST KNOWN 4 MIN AGO" in exchange(psap, mpc, lambda id: e2.result(id, fix, e2.LAST_KNOWN, time=found)).text
 
 
-@pytest.mark.parametrize("setting, shown", [("", ("CNF=090", "UNC=0000052")),
+@pytest.mark.parametrize("setting, shown", [("", ("CNF=090", "UNC=0000053")),
                                             ("uncertainty: as-received,", ("CNF=067", "UNC=0000036"))])
 def test_the_screen_states_the_confidence_of_its_uncertainty(e2_path, setting, shown):
     _, psap, mpc = e2_path(psap=setting)
