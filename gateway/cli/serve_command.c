@@ -15,12 +15,13 @@ static int run(int argc, char **argv)
 const struct command serve_command = {
     .name = "serve",
     .summary = "Run the gateway",
-    .help = "Usage: aligate serve --config FILE\n"
-            "\n"
-            "Answers bids as FILE says (docs/configuration.md), and logs to standard error.\n"
-            "SIGHUP reads the config and the site pack again. SIGTERM answers what is in flight, then exits.\n"
-            "\n"
-            "Example:\n"
-            "  aligate serve --config configs/gateway.yaml\n",
+    .help =
+        "Usage: aligate serve --config FILE\n"
+        "\n"
+        "Answers bids as FILE says (docs/configuration.md), and logs to standard error.\n"
+        "SIGHUP reads the config and the site pack again. SIGTERM answers what is in flight, then exits.\n"
+        "\n"
+        "Example:\n"
+        "  aligate serve --config configs/gateway.yaml\n",
     .run = run,
 };

@@ -92,7 +92,8 @@ struct section {
     const struct yaml_node *node;
 };
 
-static bool read_components(struct config_reader *reader, const struct section *sections, size_t section_count)
+static bool read_components(struct config_reader *reader, const struct section *sections,
+                            size_t section_count)
 {
     struct config *config = reader->config;
     size_t count = 0;

@@ -73,7 +73,8 @@ static bool read_address(struct config_reader *reader, struct endpoint *endpoint
     }
     return network_is_loopback(&own) || endpoint->allowed_count > 0 ||
            yaml_fail(node, reader->error,
-                     "anyone who reaches %s could use it: list the peers' addresses under 'allow'", node->text);
+                     "anyone who reaches %s could use it: list the peers' addresses under 'allow'",
+                     node->text);
 }
 
 static bool add_addresses(struct config_reader *reader, struct component_config *component,
@@ -103,7 +104,8 @@ bool endpoints_add(struct config_reader *reader, struct component_config *compon
         return yaml_fail(owner, reader->error, "%s has more than %d addresses", component->label,
                          MAX_ENDPOINTS);
     }
-    struct endpoint *endpoints = reader_allocate(reader, component->endpoint_count + added, sizeof *endpoints);
+    struct endpoint *endpoints =
+        reader_allocate(reader, component->endpoint_count + added, sizeof *endpoints);
     if (!endpoints) {
         return false;
     }

@@ -50,9 +50,10 @@ bool key_ranges_add(struct config_reader *reader, struct key_ranges *ranges, con
         struct key_range *range = &ranges->items[ranges->count++];
         *range = (struct key_range){.value = value, .node = item};
         if (!parse_range(item->text, range)) {
-            return yaml_fail(item, reader->error,
-                             "'keys' must be ten digits or a range such as 2125550100-2125550199, not '%.60s'",
-                             item->text);
+            return yaml_fail(
+                item, reader->error,
+                "'keys' must be ten digits or a range such as 2125550100-2125550199, not '%.60s'",
+                item->text);
         }
         if (range->first > range->last) {
             return yaml_fail(item, reader->error, "the range %.60s ends before it starts", item->text);

@@ -44,6 +44,7 @@ bool psap_config_read(struct config_reader *reader, struct component_config *com
         {.more = ali_link_keys_table(&link, &psap->link)},
         {0},
     };
-    return requester_config_read(reader, &psap->requester, settings) && ali_link_options_read(reader, &link) &&
+    return requester_config_read(reader, &psap->requester, settings) &&
+           ali_link_options_read(reader, &link) &&
            screen_config_read(reader, component, &screen, &psap->screen);
 }

@@ -79,6 +79,7 @@ bool reader_duration_or_off(struct config_reader *reader, const struct yaml_node
         *duration_ms = 0;
         return true;
     }
-    const struct yaml_setting setting = {node->key, .duration_ms = duration_ms, .low = 1, .high = DAYS_MS(3660)};
+    const struct yaml_setting setting = {node->key, .duration_ms = duration_ms, .low = 1,
+                                         .high = DAYS_MS(3660)};
     return yaml_read_value(node, &setting, reader->error);
 }

@@ -39,7 +39,8 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     struct screen_use **place = &reader->config->screens;
     for (; *place; place = &(*place)->next) {
         const struct screen_config *other = (*place)->screen;
-        if (strcmp(other->layout_name, screen->layout_name) == 0 && strcmp((*place)->time_zone, zone_name) == 0 &&
+        if (strcmp(other->layout_name, screen->layout_name) == 0 &&
+            strcmp((*place)->time_zone, zone_name) == 0 &&
             memcmp(&other->limits, &screen->limits, sizeof screen->limits) == 0) {
             (*place)->other_users++;
             screen->layout = other->layout;
@@ -48,7 +49,8 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     }
     const struct layout_file_options options = {screen->limits, time_zone, reader->config->path};
     struct screen_use *use = reader_allocate(reader, 1, sizeof *use);
-    struct aligate_layout *layout = use ? layout_file_load(screen->layout_name, &options, reader->error) : NULL;
+    struct aligate_layout *layout =
+        use ? layout_file_load(screen->layout_name, &options, reader->error) : NULL;
     if (!layout || !reader_own(reader, layout, release_layout)) {
         return false;
     }
@@ -69,13 +71,15 @@ bool screen_config_read(struct config_reader *reader, const struct component_con
         .limits = {(size_t)keys->max_columns, (size_t)keys->max_characters},
         .context = {.uncertainty_as_received = keys->uncertainty == 1},
     };
-    aligate_text_set(screen->context.ali_id, sizeof screen->context.ali_id, keys->ali_id, strlen(keys->ali_id));
+    aligate_text_set(screen->context.ali_id, sizeof screen->context.ali_id, keys->ali_id,
+                     strlen(keys->ali_id));
     const char *time_zone = keys->time_zone ? keys->time_zone : reader->time_zone;
     return load_layout(reader, owner->label, time_zone, screen) ||
            yaml_blame(keys->layout ? keys->layout : owner->node, reader->error);
 }
 
-const struct yaml_setting *ali_link_keys_table(struct ali_link_keys *keys, struct aligate_ali_options *options)
+const struct yaml_setting *ali_link_keys_table(struct ali_link_keys *keys,
+                                               struct aligate_ali_options *options)
 {
     *options = aligate_ali_defaults;
     *keys = (struct ali_link_keys){.options = options,
@@ -97,9 +101,12 @@ static bool read_characters(struct config_reader *reader, const struct yaml_node
         char *character;
         const char *given;
     } characters[] = {
-        {"one-link", &options->type_one_link, NULL},   {"both-links", &options->type_both_links, NULL},
-        {"broadcast", &options->type_broadcast, NULL}, {"out-of-service", &options->type_out_of_service, NULL},
-        {"no-record", &options->type_no_record, NULL}, {"erase", &options->type_erase, NULL},
+        {"one-link", &options->type_one_link, NULL},
+        {"both-links", &options->type_both_links, NULL},
+        {"broadcast", &options->type_broadcast, NULL},
+        {"out-of-service", &options->type_out_of_service, NULL},
+        {"no-record", &options->type_no_record, NULL},
+        {"erase", &options->type_erase, NULL},
         {"heartbeat", &options->heartbeat, NULL},
     };
     struct yaml_setting settings[COUNT_OF(characters) + 1] = {0};

@@ -43,7 +43,8 @@ struct ali_link_keys {
 };
 
 /* Sets options to the defaults, and returns the table to give yaml_read as `more`. */
-const struct yaml_setting *ali_link_keys_table(struct ali_link_keys *keys, struct aligate_ali_options *options);
+const struct yaml_setting *ali_link_keys_table(struct ali_link_keys *keys,
+                                               struct aligate_ali_options *options);
 /* Completes the options after yaml_read. */
 bool ali_link_options_read(struct config_reader *reader, const struct ali_link_keys *keys);
 

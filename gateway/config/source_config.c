@@ -32,7 +32,8 @@ bool linked_source_config_read(struct config_reader *reader, struct linked_sourc
     linked->link_wait_ms = SECONDS_MS(1);
     const struct yaml_setting settings[] = {
         {"heartbeat", .node = &heartbeat},
-        {"heartbeat-timeout", .duration_ms = &linked->heartbeat_timeout_ms, .low = 10, .high = MINUTES_MS(10)},
+        {"heartbeat-timeout", .duration_ms = &linked->heartbeat_timeout_ms, .low = 10,
+         .high = MINUTES_MS(10)},
         {"link-wait", .duration_ms = &linked->link_wait_ms, .low = 0, .high = MINUTES_MS(10)},
         {.more = endpoint_keys_table(&endpoints)},
         {.more = more},
@@ -44,8 +45,9 @@ bool linked_source_config_read(struct config_reader *reader, struct linked_sourc
     if (!linked->heartbeat_timeout_ms) {
         /* Two of these find a dead link, which leaves most of a bid's time for the other one. */
         int64_t fifth_ms = linked->source.timeout_ms / 5;
-        linked->heartbeat_timeout_ms =
-            fifth_ms > SHORTEST_DEFAULT_HEARTBEAT_TIMEOUT_MS ? fifth_ms : SHORTEST_DEFAULT_HEARTBEAT_TIMEOUT_MS;
+        linked->heartbeat_timeout_ms = fifth_ms > SHORTEST_DEFAULT_HEARTBEAT_TIMEOUT_MS
+                                           ? fifth_ms
+                                           : SHORTEST_DEFAULT_HEARTBEAT_TIMEOUT_MS;
     }
     return reader_duration_or_off(reader, heartbeat, &linked->heartbeat_ms) &&
            endpoints_add(reader, component, component->node, &endpoints, 0);

@@ -10,9 +10,9 @@
 static const struct {
     const char *key, *field;
 } provisioned_keys[] = {
-    {"esn", "esn"},         {"company", "company"},     {"police", "police"},   {"fire", "fire"},
-    {"ems", "ems"},         {"name", "name"},           {"class", "class"},     {"community", "community"},
-    {"state", "state"},     {"psap-name", "psap_name"}, {"psap-id", "psap_id"},
+    {"esn", "esn"},     {"company", "company"},     {"police", "police"},   {"fire", "fire"},
+    {"ems", "ems"},     {"name", "name"},           {"class", "class"},     {"community", "community"},
+    {"state", "state"}, {"psap-name", "psap_name"}, {"psap-id", "psap_id"},
 };
 
 static bool keep_texts(struct config_reader *reader, const char *const *given, struct route *route)

@@ -12,12 +12,14 @@ enum aligate_e2_framing e2_stream_next(struct e2_stream *stream, const struct al
     size_t held = stream->length;
     *frame = *input;
     if (held > 0) {
-        size_t added = input->length < sizeof stream->held - held ? input->length : sizeof stream->held - held;
+        size_t added =
+            input->length < sizeof stream->held - held ? input->length : sizeof stream->held - held;
         memcpy(stream->held + held, input->bytes, added);
         *frame = (struct byte_span){stream->held, held + added};
     }
     size_t frame_length;
-    enum aligate_e2_framing framing = aligate_e2_frame(profile, frame->bytes, frame->length, &frame_length, error);
+    enum aligate_e2_framing framing =
+        aligate_e2_frame(profile, frame->bytes, frame->length, &frame_length, error);
     if (framing == ALIGATE_E2_WHOLE) {
         frame->length = frame_length;
     }

@@ -200,7 +200,8 @@ static void on_watch(struct timer *timer)
     int64_t silent_us = link->heartbeat_us + MS_TO_US(config->heartbeat_timeout_ms);
     if (core->now_us < silent_us) {
         timer_set(&core->timers, timer, silent_us);
-    } else if (list_is_empty(&link->requests) || core->now_us >= silent_us + MS_TO_US(config->source.timeout_ms)) {
+    } else if (list_is_empty(&link->requests) ||
+               core->now_us >= silent_us + MS_TO_US(config->source.timeout_ms)) {
         link_lost(&link->link, "no answer to a heartbeat");
     } else {
         link->link.state = LINK_SILENT;

@@ -69,8 +69,10 @@ static size_t encode_screen(const struct psap_link *psap, const struct call *cal
     context.now_ms = call->core->wall_ms;
     context.position = call->position;
     context.trunk = call->trunk;
-    answer->shown_length = aligate_screen_write(config->screen.layout, &answer->record, &context, answer->buffer);
-    struct aligate_frame frame = {config->link.type_one_link, call->position, answer->buffer, answer->shown_length};
+    answer->shown_length =
+        aligate_screen_write(config->screen.layout, &answer->record, &context, answer->buffer);
+    struct aligate_frame frame = {config->link.type_one_link, call->position, answer->buffer,
+                                  answer->shown_length};
     if (psap->link.component->open_link_count > 1) {
         frame.type = config->link.type_both_links;
     }

@@ -26,7 +26,8 @@ static void warn_of_site(uv_timer_t *timer)
     struct aligate_error age;
     net_tell_time(&daemon->net);
     if (daemon->config->site_path && !daemon->site) {
-        log_write(&daemon->log, LOG_LEVEL_ERROR, "serving without height and floor: %s", daemon->site_error.message);
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "serving without height and floor: %s",
+                  daemon->site_error.message);
     } else if (!site_is_fresh(daemon->site, daemon->config, daemon->net.core->wall_ms, &age)) {
         log_write(&daemon->log, LOG_LEVEL_WARNING, "%s", age.message);
     }
@@ -42,7 +43,8 @@ static bool load(struct daemon *daemon, struct aligate_error *error)
     struct site *site = config->site_path ? site_open(config->site_path, error) : NULL;
     struct aligate_error site_error = config->site_path && !site ? *error : (struct aligate_error){0};
     net_tell_time(&daemon->net);
-    if ((config->site_path && !site && daemon->site) || !core_configure(daemon->net.core, config, site, error)) {
+    if ((config->site_path && !site && daemon->site) ||
+        !core_configure(daemon->net.core, config, site, error)) {
         site_close(site);
         config_free(config);
         return false;
@@ -77,7 +79,8 @@ static void on_signal(uv_signal_t *handle, int number)
         daemon_reload(daemon, &error);
         return;
     }
-    log_write(&daemon->log, LOG_LEVEL_INFO, "stopping, with %zu bids to answer", daemon->net.core->call_count);
+    log_write(&daemon->log, LOG_LEVEL_INFO, "stopping, with %zu bids to answer",
+              daemon->net.core->call_count);
     net_tell_time(&daemon->net);
     core_stop(daemon->net.core);
 }

@@ -40,14 +40,16 @@ void log_write(struct log *log, enum log_level level, const char *format, ...)
         allowance->dropped++;
         return;
     }
-    allowance->spent_until_us = (allowance->spent_until_us > now_us ? allowance->spent_until_us : now_us) + LINE_COST_US;
+    allowance->spent_until_us =
+        (allowance->spent_until_us > now_us ? allowance->spent_until_us : now_us) + LINE_COST_US;
     char text[900];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text - 64, format, arguments);
     va_end(arguments);
     if (allowance->dropped) {
-        snprintf(text + strlen(text), 64, " (and %llu lines left out)", (unsigned long long)allowance->dropped);
+        snprintf(text + strlen(text), 64, " (and %llu lines left out)",
+                 (unsigned long long)allowance->dropped);
     }
     allowance->dropped = write_line(level, text) ? 0 : allowance->dropped + 1;
 }

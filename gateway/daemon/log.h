@@ -1,4 +1,5 @@
-/* The daemon's messages on standard error. It never waits for the reader, and a flood is counted, not shown. */
+/* The daemon's messages on standard error. It never waits for the reader, and a flood is counted, not shown.
+ */
 #ifndef GATEWAY_DAEMON_LOG_H
 #define GATEWAY_DAEMON_LOG_H
 

@@ -12,6 +12,7 @@ bool site_is_fresh(const struct site *site, const struct config *config, int64_t
     }
     int64_t age_ms = now_ms - site_info(site)->data_date_ms;
     return age_ms <= config->site_max_age_ms ||
-           aligate_fail(error, "%s: the site pack is stale: its data is %" PRId64 " days old, past site-max-age",
+           aligate_fail(error,
+                        "%s: the site pack is stale: its data is %" PRId64 " days old, past site-max-age",
                         config->site_path, age_ms / DAYS_MS(1));
 }

@@ -208,9 +208,10 @@ static void on_looked_up(uv_getaddrinfo_t *request, int status, struct addrinfo 
     free(request);
     if (connection) {
         connection->lookup = NULL;
-        status = status ? status
-                        : uv_tcp_connect(&connection->connect_request, &connection->tcp,
-                                         pick_address(addresses, connection->link->port->failures), on_connected);
+        status =
+            status ? status
+                   : uv_tcp_connect(&connection->connect_request, &connection->tcp,
+                                    pick_address(addresses, connection->link->port->failures), on_connected);
     }
     if (connection && status != 0) {
         connection_fail(connection, uv_strerror(status));
