@@ -72,7 +72,8 @@ static bool check_site(const struct config *config, int64_t now_ms, struct aliga
         return true;
     }
     struct site *site = site_open(config->site_path, error);
-    if (!site) {
+    if (!site || !site_verify(site, error)) {
+        site_close(site);
         return aligate_fail_within(error, "%s: site", config->path);
     }
     printf("site: %s (%s)\n", config->site_path, site_info(site)->identity);

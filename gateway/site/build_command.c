@@ -12,7 +12,7 @@
 #define MAX_ACCURACY_M 100
 
 struct request {
-    const char *output, *datum, *unit, *date;
+    const char *output, *datum, *date;
     int64_t date_ms;
     bool as_json;
     struct terrain_options terrain;
@@ -37,8 +37,8 @@ static bool check_request(struct request *request, struct aligate_error *error)
     if (request->datum && !datum_parse(request->datum, &request->terrain.datum)) {
         return aligate_fail(error, "--terrain-datum is " DATUM_CHOICES ", not \"%s\"", request->datum);
     }
-    if (request->unit && !length_unit_parse(request->unit, &request->terrain.unit_m)) {
-        return aligate_fail(error, "--terrain-unit is m, ft or us-ft, not \"%s\"", request->unit);
+    if (!rasters_check_units(&request->terrain, error)) {
+        return false;
     }
     if (request->terrain.accuracy_m <= 0 || request->terrain.accuracy_m > MAX_ACCURACY_M) {
         return aligate_fail(error, "--terrain-accuracy is above 0 and at most %d metres", MAX_ACCURACY_M);
@@ -84,7 +84,7 @@ static int run(int argc, char **argv)
         {.name = "output", .text = &request.output, .required = true},
         {.name = "terrain", .list = &request.terrain.paths, .required = true},
         {.name = "terrain-datum", .text = &request.datum},
-        {.name = "terrain-unit", .text = &request.unit},
+        {.name = "terrain-unit", .list = &request.terrain.units},
         {.name = "terrain-accuracy", .number = &request.terrain.accuracy_m},
         {.name = "geoid", .list = &request.terrain.geoids},
         STRUCTURES_OPTION_ROWS(&request.structures),
@@ -95,6 +95,7 @@ static int run(int argc, char **argv)
     int status = command_parse(argc, argv, options, NULL, NULL) ? build(&request) : EXIT_USAGE;
     free(request.terrain.paths.items);
     free(request.terrain.geoids.items);
+    free(request.terrain.units.items);
     structures_free_options(&request.structures);
     return status;
 }
@@ -110,7 +111,8 @@ const struct command build_command = {
             "  --terrain FILE          a bare-earth raster that GDAL opens, or a folder or ZIP file of\n"
             "                          them; repeats, and where they overlap the finest counts\n"
             "  --terrain-datum DATUM   " DATUM_CHOICES "\n"
-            "  --terrain-unit UNIT     m, ft or us-ft; each is needed unless the files declare it\n"
+            "  --terrain-unit UNIT     m, ft or us-ft; each is needed unless the files declare it.\n"
+            "                          Where units differ, give one for each --terrain, in order\n"
             "  --terrain-accuracy M    vertical, in metres at 90% confidence (default: by pixel size)\n"
             "  --geoid FILE|egm96      a NOAA geoid grid or a folder of them; repeats\n" STRUCTURES_HELP
             "  --data-date YYYY-MM-DD  when the data were current (default: the oldest file's date)\n"

@@ -19,7 +19,7 @@ struct grid {
     enum datum datum;                                /* DATUM_UNDECLARED in a format that cannot say. */
     double first_lon, first_lat, lon_step, lat_step; /* Of the nodes. */
     int columns, rows;
-    bool is_global;
+    bool is_global, is_used;
     float *undulations_m;
 };
 
@@ -113,13 +113,6 @@ static bool check_fit(struct geoid *geoid, const struct grid *grid, struct aliga
         return aligate_fail(error,
                             "this is one of NOAA's geoids, but the terrain is in egm96; give --geoid egm96");
     }
-    /* NAVD88 does not reach the islands, where "NAVD88" is common shorthand for the local datum. */
-    if (!is_egm96 && grid->datum != DATUM_UNDECLARED && grid->datum != geoid->datum &&
-        grid->datum != DATUM_NAVD88) {
-        command_message(
-            "note: %s is a geoid for %s; terrain under it is taken to be in that island's own datum",
-            grid->path, datum_name(grid->datum));
-    }
     return true;
 }
 
@@ -161,15 +154,14 @@ static bool open_shift(struct geoid *geoid, struct aligate_error *error)
            aligate_fail(error, "PROJ lacks the shift from NAD83(2011) to ITRF2014; check proj-data");
 }
 
+static bool needs_grid(const struct geoid *geoid)
+{
+    return geoid->datum != DATUM_WGS84 && geoid->datum != DATUM_NAD83;
+}
+
 static bool load(struct geoid *geoid, const struct argument_list *names, struct aligate_error *error)
 {
-    if (geoid->datum == DATUM_WGS84 || geoid->datum == DATUM_NAD83) {
-        if (names->count > 0) {
-            command_message("note: --geoid is not used, since the terrain's heights are above an ellipsoid");
-        }
-        return geoid->datum == DATUM_WGS84 || open_shift(geoid, error);
-    }
-    if (names->count == 0) {
+    if (names->count == 0 && needs_grid(geoid)) {
         return aligate_fail(
             error, "terrain in %s needs --geoid: %s", datum_name(geoid->datum),
             geoid->datum == DATUM_EGM96
@@ -187,7 +179,8 @@ static bool load(struct geoid *geoid, const struct argument_list *names, struct 
             "geoid is better",
             datum_name(geoid->datum));
     }
-    return geoid->is_egm96 || open_shift(geoid, error);
+    bool has_noaa_grid = geoid->grid_count > 0 && !geoid->is_egm96;
+    return (!has_noaa_grid && geoid->datum != DATUM_NAD83) || open_shift(geoid, error);
 }
 
 struct geoid *geoid_open(const struct argument_list *names, enum datum datum, struct aligate_error *error)
@@ -230,19 +223,29 @@ static double undulation_m(const struct grid *grid, double lat, double lon)
     return along_first + (y - row) * (along_second - along_first);
 }
 
+double geoid_separation_m(const struct geoid *geoid, double lat, double lon)
+{
+    for (struct grid *grid = geoid->grids; grid && grid < geoid->grids + geoid->grid_count; grid++) {
+        double separation_m = undulation_m(grid, lat, lon);
+        if (!isnan(separation_m)) {
+            grid->is_used = true;
+            return separation_m + (geoid->is_egm96 ? 0 : shift_m(geoid->nad83_to_wgs84, lat, lon));
+        }
+    }
+    return NAN;
+}
+
 double geoid_offset_m(const struct geoid *geoid, double lat, double lon)
 {
-    double offset_m = geoid->grid_count > 0 ? NAN : 0;
-    for (size_t i = 0; i < geoid->grid_count && isnan(offset_m); i++) {
-        offset_m = undulation_m(&geoid->grids[i], lat, lon);
+    if (needs_grid(geoid)) {
+        return geoid_separation_m(geoid, lat, lon);
     }
-    return geoid->nad83_to_wgs84 && !isnan(offset_m) ? offset_m + shift_m(geoid->nad83_to_wgs84, lat, lon)
-                                                     : offset_m;
+    return geoid->datum == DATUM_NAD83 ? shift_m(geoid->nad83_to_wgs84, lat, lon) : 0;
 }
 
 const char *geoid_model(const struct geoid *geoid)
 {
-    if (geoid->grid_count == 0) {
+    if (!needs_grid(geoid)) {
         return "none";
     }
     return geoid->is_egm96 ? "egm96" : "noaa";
@@ -251,22 +254,38 @@ const char *geoid_model(const struct geoid *geoid)
 /* docs/height.md gives the grounds for these. */
 double geoid_uncertainty_m(const struct geoid *geoid)
 {
+    if (!needs_grid(geoid)) {
+        return 0;
+    }
     if (geoid->is_egm96) {
         return geoid->datum == DATUM_EGM96 ? 1 : 2;
     }
-    return geoid->grid_count > 0 ? 0.2 : 0;
+    return 0.2;
 }
 
 bool geoid_shifts_from_nad83(const struct geoid *geoid)
 {
-    return geoid->nad83_to_wgs84 != NULL;
+    return needs_grid(geoid) ? !geoid->is_egm96 : geoid->datum == DATUM_NAD83;
+}
+
+/* NAVD88 does not reach the islands, where "NAVD88" is common shorthand for the local datum. */
+static void note_other_datum(const struct geoid *geoid, const struct grid *grid)
+{
+    if (datum_is_national(geoid->datum) && datum_is_national(grid->datum) && grid->datum != geoid->datum) {
+        command_message("note: %s is a geoid for %s, so the terrain under it is taken to be in that datum",
+                        grid->path, datum_name(grid->datum));
+    }
 }
 
 bool geoid_add_sources(const struct geoid *geoid, struct pack_writer *pack, struct aligate_error *error)
 {
     for (size_t i = 0; i < geoid->grid_count; i++) {
-        struct pack_source source = {
-            .role = "geoid", .path = geoid->grids[i].path, .date_ms = ALIGATE_NO_TIME};
+        const struct grid *grid = &geoid->grids[i];
+        if (!grid->is_used) {
+            continue;
+        }
+        note_other_datum(geoid, grid);
+        struct pack_source source = {.role = "geoid", .path = grid->path, .date_ms = ALIGATE_NO_TIME};
         if (!pack_writer_add_source(pack, &source, error)) {
             return false;
         }

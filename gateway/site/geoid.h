@@ -17,11 +17,15 @@ void geoid_close(struct geoid *geoid);
 /* What to add to a height in the datum. NAN outside every grid; of several, the first named counts. */
 double geoid_offset_m(const struct geoid *geoid, double lat, double lon);
 
+/* Sea level above the WGS84 ellipsoid: the same, unless the datum is an ellipsoid. NAN outside every grid. */
+double geoid_separation_m(const struct geoid *geoid, double lat, double lon);
+
 /* "noaa", "egm96" or "none". */
 const char *geoid_model(const struct geoid *geoid);
 /* Of the offset, at 90% confidence. */
 double geoid_uncertainty_m(const struct geoid *geoid);
 bool geoid_shifts_from_nad83(const struct geoid *geoid);
+/* Only the grids that a lookup has used. */
 bool geoid_add_sources(const struct geoid *geoid, struct pack_writer *pack, struct aligate_error *error);
 
 #endif

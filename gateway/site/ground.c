@@ -36,10 +36,11 @@ static int level_of_detail(double pixel_m)
 
 static void warn(const struct ground *ground, const struct rasters *rasters)
 {
-    const struct raster *coarsest = NULL, *impossible = NULL;
+    const struct raster *coarsest = NULL, *impossible = NULL, *at_odds = NULL;
     for (const struct raster *raster = rasters->items; raster < rasters->items + rasters->count; raster++) {
         coarsest = raster->is_used ? raster : coarsest;
         impossible = raster->has_impossible_heights ? raster : impossible;
+        at_odds = 2 * raster->disagreed > raster->compared ? raster : at_odds;
     }
     if (coarsest && level_of_detail(coarsest->pixel_m) == 1) {
         command_message("warning: %s has pixels of %.0f m, coarser than the %d m that NENA-REQ-003 asks for",
@@ -49,6 +50,12 @@ static void warn(const struct ground *ground, const struct rasters *rasters)
         command_message(
             "warning: %s has impossible heights, which were taken for no-data; is its unit right?",
             impossible->path);
+    }
+    if (at_odds) {
+        command_message(
+            "warning: %s disagrees with the terrain that overlaps it at %d of %d points; if their "
+            "units differ, give --terrain-unit once for each --terrain",
+            at_odds->path, at_odds->disagreed, at_odds->compared);
     }
     if (ground->summary.outside_geoid_km2 > 0) {
         command_message("warning: %.3g km2 of the terrain lie outside the geoid and get no height",

@@ -1,6 +1,7 @@
 #include "gateway/site/height_reference.h"
 
 #include "gateway/site/length_unit.h"
+#include "gateway/util/command.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -59,26 +60,28 @@ static bool demand(OGRSpatialReferenceH crs, bool datum, bool unit, struct aliga
     return aligate_fail(error, "%s%sthe publisher's metadata will say", for_datum, for_unit);
 }
 
-bool height_reference_settle(GDALDatasetH dataset, OGRSpatialReferenceH crs,
-                             const struct terrain_options *options, enum datum *datum, double *unit_m,
-                             struct aligate_error *error)
+bool height_reference_settle(GDALDatasetH dataset, OGRSpatialReferenceH crs, struct height_reference given,
+                             struct height_reference *settled, struct aligate_error *error)
 {
+    enum datum *datum = &settled->datum;
+    double *unit_m = &settled->unit_m;
     if (!datum_of_crs(crs, datum, unit_m, error) || !read_band_unit(dataset, unit_m, error)) {
         return false;
     }
     if (*datum == DATUM_UNDECLARED) {
-        *datum = options->datum;
-    } else if (options->datum != DATUM_UNDECLARED && options->datum != *datum) {
+        *datum = given.datum;
+    } else if (given.datum != DATUM_UNDECLARED && given.datum != *datum) {
         return aligate_fail(error,
                             "--terrain-datum %s contradicts the file, which declares %s; leave the flag out",
-                            datum_name(options->datum), datum_name(*datum));
+                            datum_name(given.datum), datum_name(*datum));
     }
     if (*unit_m == 0) {
-        *unit_m = options->unit_m;
-    } else if (options->unit_m != 0 && !length_unit_same(options->unit_m, *unit_m)) {
+        *unit_m = given.unit_m;
+    } else if (given.unit_m != 0 && !length_unit_same(given.unit_m, *unit_m)) {
         return aligate_fail(error,
-                            "--terrain-unit %s contradicts the file, which declares %s; leave the flag out",
-                            length_unit_name(options->unit_m), length_unit_name(*unit_m));
+                            "--terrain-unit %s contradicts the file, which declares %s; leave the flag out, "
+                            "or give it once for each --terrain",
+                            length_unit_name(given.unit_m), length_unit_name(*unit_m));
     }
     return (*datum != DATUM_UNDECLARED && *unit_m != 0) ||
            demand(crs, *datum == DATUM_UNDECLARED, *unit_m == 0, error);

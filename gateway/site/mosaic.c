@@ -9,6 +9,8 @@
 /* At the very edge of a file's pixels, half of an interpolation's weight has data. */
 #define ENOUGH_WEIGHT 0.499f
 #define MAX_WINDOW_PIXELS 64e6
+#define MAX_COMPARISONS 1000
+#define AGREEMENT_M 3
 
 /* Sampling rounds off the breaks of slope, and more so between coarse pixels, so those get several samples.
  */
@@ -126,14 +128,35 @@ static bool blend(struct mosaic *mosaic, const float *heights_m, struct window w
     return added;
 }
 
+/* At the tile's south-west corner. Files that overlap and disagree show a wrong unit or datum. */
+static bool compare(const struct mosaic *mosaic, struct rasters *rasters, struct raster *raster,
+                    struct aligate_error *error)
+{
+    double x = mosaic->west, y = mosaic->south;
+    if (raster->compared == MAX_COMPARISONS || !raster_locate(raster, 1, &x, &y) || x < 0 || y < 0 ||
+        x > raster->columns - 1 || y > raster->rows - 1) {
+        return true;
+    }
+    float height_m;
+    if (!rasters_read(rasters, raster, (struct window){(int)lround(x), (int)lround(y), 1, 1}, &height_m,
+                      error)) {
+        return false;
+    }
+    raster->compared += !isnan(height_m);
+    raster->disagreed += fabsf(height_m - mosaic->elevations_m[0]) > AGREEMENT_M + raster->pixel_m / 2;
+    return true;
+}
+
 bool mosaic_add(struct mosaic *mosaic, struct rasters *rasters, struct raster *raster,
                 struct aligate_error *error)
 {
+    if (mosaic->incomplete == 0) {
+        return compare(mosaic, rasters, raster, error);
+    }
     double x[4], y[4];
     struct window window;
     list_corners(mosaic, x, y);
-    if (mosaic->incomplete == 0 || !raster_locate(raster, 4, x, y) ||
-        !find_span(x, raster->columns, &window.column, &window.columns) ||
+    if (!raster_locate(raster, 4, x, y) || !find_span(x, raster->columns, &window.column, &window.columns) ||
         !find_span(y, raster->rows, &window.row, &window.rows)) {
         return true;
     }
@@ -184,4 +207,17 @@ struct mosaic_counts mosaic_finish(struct mosaic *mosaic, const struct geoid *ge
         }
     }
     return counts;
+}
+
+double mosaic_separation_m(const struct mosaic *mosaic, const struct geoid *geoid)
+{
+    double lon[4], lat[4], sum_m = 0;
+    int covered = 0;
+    list_corners(mosaic, lon, lat);
+    for (int i = 0; i < 4; i++) {
+        double separation_m = geoid_separation_m(geoid, lat[i], lon[i]);
+        sum_m += isnan(separation_m) ? 0 : separation_m;
+        covered += !isnan(separation_m);
+    }
+    return covered ? sum_m / covered : NAN;
 }

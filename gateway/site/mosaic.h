@@ -19,7 +19,8 @@ struct mosaic {
 /* finest_pixel_m sets how close the samples lie. */
 void mosaic_start(struct mosaic *mosaic, uint64_t key, double finest_pixel_m);
 
-/* Fills what the files before it left open, so add the finest first. Fails on a damaged file. */
+/* Fills what the files before it left open, so add the finest first. If they left nothing, it counts in the
+ * raster whether the two agree. Fails on a damaged file. */
 bool mosaic_add(struct mosaic *mosaic, struct rasters *rasters, struct raster *raster,
                 struct aligate_error *error);
 
@@ -29,5 +30,8 @@ struct mosaic_counts {
 
 /* Leaves elevations above the WGS84 ellipsoid, with NAN where there is no terrain or no geoid. */
 struct mosaic_counts mosaic_finish(struct mosaic *mosaic, const struct geoid *geoid);
+
+/* The mean of the geoid's separation at those corners that it covers; NAN if it covers none. */
+double mosaic_separation_m(const struct mosaic *mosaic, const struct geoid *geoid);
 
 #endif

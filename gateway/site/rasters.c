@@ -8,7 +8,7 @@
 #include <math.h>
 
 #define MAX_RASTERS 200000
-#define MIN_PIXEL_M 0.1
+#define MIN_PIXEL_M 0.05
 /* Beyond the shore of the Dead Sea and the top of Everest: such values are no-data that nobody declared. */
 #define MIN_HEIGHT_M (-450)
 #define MAX_HEIGHT_M 9000
@@ -20,6 +20,7 @@ enum {
 struct search {
     struct rasters *rasters;
     const struct terrain_options *options;
+    struct height_reference given; /* For the path being searched. */
 };
 
 static const struct projection *find_projection(struct rasters *rasters, OGRSpatialReferenceH crs,
@@ -140,10 +141,12 @@ static bool describe(struct search *search, struct raster *raster, GDALDatasetH 
                             "it has no coordinate system (CRS); put its .prj file beside it, or set one "
                             "with gdal_edit.py -a_srs");
     }
-    enum datum datum;
-    if (!height_reference_settle(dataset, crs, search->options, &datum, &raster->unit_m, error)) {
+    struct height_reference reference;
+    if (!height_reference_settle(dataset, crs, search->given, &reference, error)) {
         return false;
     }
+    enum datum datum = reference.datum;
+    raster->unit_m = reference.unit_m;
     if (rasters->count > 1 && datum != rasters->datum) {
         return aligate_fail(error, "it is in %s, but %s is in %s; a pack's terrain has one vertical datum",
                             datum_name(datum), rasters->items[0].path, datum_name(rasters->datum));
@@ -185,10 +188,26 @@ static int finest_first(const void *a, const void *b)
     return difference ? (int)difference : (first->order > second->order) - (first->order < second->order);
 }
 
+bool rasters_check_units(const struct terrain_options *options, struct aligate_error *error)
+{
+    for (size_t i = 0; i < options->units.count; i++) {
+        double unit_m;
+        if (!length_unit_parse(options->units.items[i], &unit_m)) {
+            return aligate_fail(error, "--terrain-unit is m, ft or us-ft, not \"%s\"",
+                                options->units.items[i]);
+        }
+    }
+    return options->units.count <= 1 || options->units.count == options->paths.count ||
+           aligate_fail(error, "give --terrain-unit once for all the terrain, or once for each --terrain");
+}
+
 bool rasters_find(struct rasters *rasters, const struct terrain_options *options, struct aligate_error *error)
 {
-    struct search search = {rasters, options};
+    struct search search = {rasters, options, {.datum = options->datum}};
     for (size_t i = 0; i < options->paths.count; i++) {
+        if (i < options->units.count) {
+            length_unit_parse(options->units.items[i], &search.given.unit_m);
+        }
         if (!raster_files_each(options->paths.items[i], add_raster, &search, error)) {
             return false;
         }

@@ -10,9 +10,9 @@
 
 struct terrain_options {
     struct argument_list paths, geoids;
-    enum datum datum;  /* DATUM_UNDECLARED, */
-    double unit_m;     /* 0 and */
-    double accuracy_m; /* NAN if not given. */
+    struct argument_list units; /* Names of lengths: none, one for all paths, or one for each. */
+    enum datum datum;           /* DATUM_UNDECLARED and */
+    double accuracy_m;          /* NAN if not given. */
 };
 
 /* A horizontal CRS that files share, since finding a transformation takes milliseconds. */
@@ -34,6 +34,7 @@ struct raster {
     double unit_m;
     double error_m; /* At 90% confidence. */
     GDALDatasetH dataset;
+    int compared, disagreed; /* Points where a finer file covers it. */
     bool is_used, has_impossible_heights;
 };
 
@@ -46,6 +47,9 @@ struct rasters {
     struct raster *open[RASTERS_MAX_OPEN];
     size_t opened_count;
 };
+
+/* Fails, for wrong usage, on an unknown unit and on a number of them that does not fit the paths. */
+bool rasters_check_units(const struct terrain_options *options, struct aligate_error *error);
 
 /* Fails, naming the file, if it is no georeferenced raster, if its datum or unit is neither declared nor
  * given, or if that contradicts a flag or another file. */

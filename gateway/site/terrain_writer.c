@@ -23,6 +23,9 @@ struct job {
     struct terrain_summary *summary;
     struct mosaic mosaic;
     struct relief_writer relief;
+    struct geoid_block separations;
+    uint64_t separations_key;
+    bool has_separations;
 };
 
 static struct window tiles_of(const struct raster *raster)
@@ -98,6 +101,33 @@ static bool store_tile(struct job *job, uint64_t key, struct relief_cell range, 
     return stored;
 }
 
+static bool flush_separations(struct job *job, struct aligate_error *error)
+{
+    bool is_empty = !job->has_separations;
+    job->has_separations = false;
+    return is_empty || pack_writer_put(job->pack, PACK_LAYER_GEOID, job->separations_key, &job->separations,
+                                       sizeof job->separations, error);
+}
+
+/* Tiles come by ascending key, so a block is whole when the next one starts. */
+static bool store_separation(struct job *job, uint64_t key, struct aligate_error *error)
+{
+    if (key / GEOID_BLOCK_TILES != job->separations_key && !flush_separations(job, error)) {
+        return false;
+    }
+    double separation_m = mosaic_separation_m(&job->mosaic, job->geoid);
+    if (isnan(separation_m)) {
+        return true;
+    }
+    for (int i = 0; !job->has_separations && i < GEOID_BLOCK_TILES; i++) {
+        job->separations.separations_m[i] = NAN;
+    }
+    job->has_separations = true;
+    job->separations_key = key / GEOID_BLOCK_TILES;
+    job->separations.separations_m[key % GEOID_BLOCK_TILES] = (float)separation_m;
+    return true;
+}
+
 static double area_km2(const struct mosaic *mosaic, size_t samples)
 {
     double side_km = METRES_PER_DEGREE / 1000 / TILES_PER_DEGREE;
@@ -143,7 +173,7 @@ static bool write_tile(struct job *job, const struct visit *visits, size_t count
         return false;
     }
     summarise(job->summary, mosaic, range);
-    return store_tile(job, visits->key, range, error);
+    return store_tile(job, visits->key, range, error) && store_separation(job, visits->key, error);
 }
 
 static bool write_tiles(struct job *job, const struct visit *visits, size_t count,
@@ -159,7 +189,7 @@ static bool write_tiles(struct job *job, const struct visit *visits, size_t coun
         progress_advance(&progress, end - first);
     }
     progress_finish(&progress);
-    return written && relief_writer_finish(&job->relief, error);
+    return written && relief_writer_finish(&job->relief, error) && flush_separations(job, error);
 }
 
 static bool check_not_empty(const struct job *job, struct aligate_error *error)

@@ -12,6 +12,7 @@ enum pack_layer {
     PACK_LAYER_DESCRIPTION = 0,
     PACK_LAYER_TERRAIN = 1,
     PACK_LAYER_RELIEF = 2,
+    PACK_LAYER_GEOID = 3,
     /* This and the layers above it, to PACK_MAX_LAYER, hold buildings and floors. */
     PACK_LAYER_STRUCTURES = 8,
     PACK_MAX_LAYER = 31

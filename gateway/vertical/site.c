@@ -134,6 +134,22 @@ enum aligate_unknown site_elevation(struct site *site, double lat, double lon, d
     return reason;
 }
 
+enum aligate_unknown site_ground(struct site *site, double lat, double lon, struct site_ground *ground)
+{
+    *ground = (struct site_ground){NAN, NAN, NAN};
+    struct ground_point point;
+    enum aligate_unknown reason = find_ground(site, lat, lon, &point);
+    if (reason != ALIGATE_KNOWN) {
+        return reason;
+    }
+    if (!terrain_separation(site->terrain, &point, &ground->geoid_separation_m)) {
+        return ALIGATE_UNKNOWN_SITE_DAMAGED;
+    }
+    ground->elevation_m = point.elevation_m;
+    ground->uncertainty_m = hypot(point.error_m, site->geoid_error_m);
+    return ALIGATE_KNOWN;
+}
+
 static enum aligate_unknown check_position(const struct aligate_record *record)
 {
     if (!aligate_has_position(record)) {

@@ -27,6 +27,17 @@ void site_enrich(struct site *site, struct aligate_record *record);
 /* Of the ground, above the WGS84 ellipsoid; NAN unless the result is ALIGATE_KNOWN. site may be NULL. */
 enum aligate_unknown site_elevation(struct site *site, double lat, double lon, double *elevation_m);
 
+struct site_ground {
+    double elevation_m;   /* Above the WGS84 ellipsoid. */
+    double uncertainty_m; /* Of the terrain and the geoid together, at 90% confidence. */
+    /* Sea level above the WGS84 ellipsoid, about -33 m in New York, so an altitude wrongly given above sea
+     * level is too high by its negative. NAN in a pack that was built without a geoid. */
+    double geoid_separation_m;
+};
+
+/* All NAN unless the result is ALIGATE_KNOWN. site may be NULL. */
+enum aligate_unknown site_ground(struct site *site, double lat, double lon, struct site_ground *ground);
+
 /* Reads the whole pack. Fails, naming the file, if any of it is damaged. */
 bool site_verify(struct site *site, struct aligate_error *error);
 

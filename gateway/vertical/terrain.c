@@ -72,7 +72,8 @@ static struct slot *find_slot(struct terrain *terrain, int64_t row_id)
 /* Takes over the blob. NULL if it is not what its layer holds. */
 static void *decode(enum pack_layer layer, struct pack_blob blob)
 {
-    if (layer == PACK_LAYER_RELIEF && blob.length == sizeof(struct relief_block)) {
+    if ((layer == PACK_LAYER_RELIEF && blob.length == sizeof(struct relief_block)) ||
+        (layer == PACK_LAYER_GEOID && blob.length == sizeof(struct geoid_block))) {
         return blob.bytes;
     }
     struct tile *tile = layer == PACK_LAYER_TERRAIN ? tile_decode(blob.bytes, blob.length) : NULL;
@@ -121,6 +122,16 @@ static double interpolate(const struct tile *tile, double east, double north)
     return tile->base_m + tile->step_m * (south_edge + (y - row) * (north_edge - south_edge));
 }
 
+static double tile_x(double lon)
+{
+    return (lon + (lon < -180 ? 540 : lon >= 180 ? -180 : 180)) * TILES_PER_DEGREE;
+}
+
+static double tile_y(double lat)
+{
+    return (lat + 90) * TILES_PER_DEGREE;
+}
+
 /* Remembers the last tile, since the points of one circle mostly share it. */
 struct cursor {
     int column, row; /* -1 at first. */
@@ -130,8 +141,7 @@ struct cursor {
 
 static double elevation_at(struct terrain *terrain, struct cursor *cursor, double lat, double lon)
 {
-    double x = (lon + (lon < -180 ? 540 : lon >= 180 ? -180 : 180)) * TILES_PER_DEGREE;
-    double y = (lat + 90) * TILES_PER_DEGREE;
+    double x = tile_x(lon), y = tile_y(lat);
     if (y < 0) {
         return NAN;
     }
@@ -158,6 +168,16 @@ enum pack_status terrain_point(struct terrain *terrain, double lat, double lon, 
     const struct tile *tile = cursor.content;
     *point = (struct ground_point){lat, lon, elevation_m, tile->error_m};
     return PACK_FOUND;
+}
+
+bool terrain_separation(struct terrain *terrain, const struct ground_point *point, double *separation_m)
+{
+    uint64_t key = tile_key((uint32_t)tile_x(point->lon), (uint32_t)tile_y(point->lat));
+    const void *content = NULL;
+    enum pack_status status = load(terrain, PACK_LAYER_GEOID, key / GEOID_BLOCK_TILES, &content);
+    const struct geoid_block *block = content;
+    *separation_m = block ? block->separations_m[key % GEOID_BLOCK_TILES] : NAN;
+    return status != PACK_DAMAGED;
 }
 
 struct circle {

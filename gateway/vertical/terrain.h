@@ -23,6 +23,10 @@ void terrain_close(struct terrain *terrain);
 /* Takes any lat and lon: what is not on the earth is PACK_ABSENT. */
 enum pack_status terrain_point(struct terrain *terrain, double lat, double lon, struct ground_point *point);
 
+/* Sea level above the WGS84 ellipsoid at a point found; NAN if the pack has no geoid there. Fails on a
+ * damaged pack. */
+bool terrain_separation(struct terrain *terrain, const struct ground_point *point, double *separation_m);
+
 /* The most that the ground within radius_m of a point found lies above or below it. The work does not grow
  * with the radius. Fails on a damaged pack. */
 bool terrain_relief(struct terrain *terrain, const struct ground_point *centre, double radius_m,

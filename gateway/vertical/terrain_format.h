@@ -1,5 +1,5 @@
-/* How a pack holds the ground: tiles of elevations, and a pyramid of the lowest and highest of them.
- * Columns count east from 180 degrees west and rows north from the south pole. */
+/* How a pack holds the ground: tiles of elevations, a pyramid of the lowest and highest of them, and the
+ * geoid. Columns count east from 180 degrees west and rows north from the south pole. */
 #ifndef GATEWAY_VERTICAL_TERRAIN_FORMAT_H
 #define GATEWAY_VERTICAL_TERRAIN_FORMAT_H
 
@@ -16,7 +16,9 @@ enum {
 
     RELIEF_CELLS_PER_TILE = 8, /* Along a side, at level 0. Each level's cells are twice the last one's. */
     RELIEF_BLOCK_SIDE = 32,    /* Cells. */
-    RELIEF_LEVELS = 16
+    RELIEF_LEVELS = 16,
+
+    GEOID_BLOCK_TILES = 256
 };
 
 /* The outer samples lie on the tile's edges, so an interpolation never needs a second tile. */
@@ -34,6 +36,12 @@ struct relief_cell {
 
 struct relief_block {
     struct relief_cell cells[RELIEF_BLOCK_SIDE][RELIEF_BLOCK_SIDE];
+};
+
+/* Holds the tile with key k in block k / GEOID_BLOCK_TILES, at k % GEOID_BLOCK_TILES. One value serves a
+ * tile, since the geoid changes by centimetres across it. NAN where there is no tile or no geoid. */
+struct geoid_block {
+    float separations_m[GEOID_BLOCK_TILES];
 };
 
 /* Interleaves the bits, so that neighbours on the ground are mostly neighbours in the file. */

@@ -12,6 +12,9 @@
 #include <unistd.h>
 
 #define SAMPLE SOURCE_DIR "/test/formats/site-v1.site"
+/* A plain around the same point at 50 m in NAVD88, under an invented geoid at -30 m. */
+#define SAMPLE_WITH_GEOID SOURCE_DIR "/test/formats/site-v1-geoid.site"
+#define NAD83_SHIFT_M (-1.26)
 #define CLIFF_LON (-74.998)
 #define METRES_PER_DEGREE_EAST 85394
 #define TERRAIN_ERROR_M 0.5
@@ -46,6 +49,22 @@ UNIT_TEST(the_sample_of_format_1_reads)
     double elevation_m;
     assert_int_equal(site_elevation(site, 40, -74.997, &elevation_m), ALIGATE_KNOWN);
     assert_near(elevation_m, 140, 0.02);
+}
+
+UNIT_TEST(the_ground_comes_with_the_geoids_separation)
+{
+    struct site *plain = site_open(SAMPLE_WITH_GEOID, NULL);
+    struct site_ground ground;
+    assert_int_equal(site_ground(plain, 40.001, -75.001, &ground), ALIGATE_KNOWN);
+    assert_near(ground.geoid_separation_m, -30 + NAD83_SHIFT_M, 0.05);
+    assert_near(ground.elevation_m - ground.geoid_separation_m, 50, 0.02);
+    assert_near(ground.uncertainty_m, hypot(TERRAIN_ERROR_M, 0.2), 0.01);
+    assert_int_equal(site_ground(plain, 41, -75, &ground), ALIGATE_UNKNOWN_NO_TERRAIN);
+    assert_true(isnan(ground.elevation_m) && isnan(ground.geoid_separation_m));
+    site_close(plain);
+
+    assert_int_equal(site_ground(site, 40, -75, &ground), ALIGATE_KNOWN);
+    assert_true(isnan(ground.geoid_separation_m));
 }
 
 UNIT_TEST(a_cliff_counts_when_the_circle_reaches_it)
@@ -139,6 +158,28 @@ UNIT_TEST(a_pack_cut_short_while_open_is_damaged)
     site_close(open);
 }
 
+UNIT_TEST(another_pack_copied_over_an_open_one_gives_no_height)
+{
+    struct file_contents other;
+    assert_true(file_read(SAMPLE_WITH_GEOID, 1 << 20, &other, NULL));
+    write_copy(sample.bytes, sample.length);
+    struct site *open = site_open(copy_path, NULL);
+    write_copy(other.bytes, other.length);
+    assert_true(count_damaged(open) > 0);
+    site_close(open);
+    free(other.bytes);
+}
+
+UNIT_TEST(an_open_pack_outlives_its_name)
+{
+    write_copy(sample.bytes, sample.length);
+    struct site *open = site_open(copy_path, NULL);
+    assert_int_equal(unlink(copy_path), 0);
+    write_copy("another file", 12);
+    assert_int_equal(count_damaged(open), 0);
+    site_close(open);
+}
+
 UNIT_TEST(changed_bytes_never_give_a_wrong_height)
 {
     unsigned short seed[3] = {1, 2, 3};
@@ -200,10 +241,13 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_sample_of_format_1_reads),
+        cmocka_unit_test(the_ground_comes_with_the_geoids_separation),
         cmocka_unit_test(a_cliff_counts_when_the_circle_reaches_it),
         cmocka_unit_test(uncertainty_is_brought_to_90_percent),
         cmocka_unit_test(what_is_unknown_has_its_reason),
         cmocka_unit_test(a_pack_cut_short_while_open_is_damaged),
+        cmocka_unit_test(another_pack_copied_over_an_open_one_gives_no_height),
+        cmocka_unit_test(an_open_pack_outlives_its_name),
         cmocka_unit_test(changed_bytes_never_give_a_wrong_height),
         cmocka_unit_test(any_tile_survives_its_encoding),
     };
