@@ -18,7 +18,7 @@ struct anchor {
 struct loader {
     yaml_parser_t parser;
     struct arena *arena;
-    const char *file;
+    const char *file, *text;
     void *anchors; /* A tsearch tree. */
     size_t node_count;
     struct aligate_error *error;
@@ -88,6 +88,28 @@ static bool out_of_memory(struct loader *loader)
     return false;
 }
 
+/* libyaml's own words do not help with characters that cannot be seen. */
+static const char *explain_problem(const struct loader *loader)
+{
+    const char *line = loader->text;
+    for (size_t i = 0; i < loader->parser.problem_mark.line && strchr(line, '\n'); i++) {
+        line = strchr(line, '\n') + 1;
+    }
+    if (line[strspn(line, " ")] == '\t') {
+        return "the line is indented with a tab; use spaces";
+    }
+    if (strncmp(line, "```", 3) == 0) {
+        return "remove the lines of backticks";
+    }
+    const char *previous =
+        line > loader->text ? memrchr(loader->text, '\n', (size_t)(line - loader->text - 1)) : NULL;
+    previous = previous ? previous : loader->text;
+    if (memmem(previous, (size_t)(line - previous) + strcspn(line, "\n"), "\xc2\xa0", 2)) {
+        return "this line or the one above has a no-break space; type a plain one";
+    }
+    return loader->parser.problem ? loader->parser.problem : "out of memory";
+}
+
 static bool next_event(struct loader *loader, yaml_event_t *event)
 {
     yaml_parser_t *parser = &loader->parser;
@@ -99,8 +121,7 @@ static bool next_event(struct loader *loader, yaml_event_t *event)
                      parser->problem);
     } else {
         aligate_fail(loader->error, "%s:%zu: not valid YAML at column %zu: %s", loader->file,
-                     parser->problem_mark.line + 1, parser->problem_mark.column + 1,
-                     parser->problem ? parser->problem : "out of memory");
+                     parser->problem_mark.line + 1, parser->problem_mark.column + 1, explain_problem(loader));
     }
     return false;
 }
@@ -259,8 +280,10 @@ const struct yaml_node *yaml_load(const char *path, struct arena *arena, struct 
     if (!file_read_text(path, YAML_MAX_BYTES, &text, error)) {
         return NULL;
     }
-    struct loader loader = {
-        .arena = arena, .file = arena_copy_text(arena, file_display_name(path)), .error = error};
+    struct loader loader = {.arena = arena,
+                            .file = arena_copy_text(arena, file_display_name(path)),
+                            .text = text.bytes,
+                            .error = error};
     const struct yaml_node *root = NULL;
     if (loader.file && yaml_parser_initialize(&loader.parser)) {
         yaml_parser_set_input_string(&loader.parser, (const unsigned char *)text.bytes, text.length);
