@@ -330,6 +330,12 @@ static void add_added_row(const struct screen *screen, const struct field *field
     }
 }
 
+static const char *shown_text(const struct aligate_record *record, const struct aligate_text_field *field)
+{
+    const char *text = aligate_record_text(record, field);
+    return text == record->class_of_service && record->class_text[0] ? record->class_text : text;
+}
+
 static void add_source(const struct screen *screen, const struct field *field, struct phrase *phrase,
                        size_t width)
 {
@@ -367,7 +373,7 @@ static void add_source(const struct screen *screen, const struct field *field, s
         }
         break;
     default:
-        phrase_add(phrase, aligate_record_text(record, field->text));
+        phrase_add(phrase, shown_text(record, field->text));
     }
 }
 

@@ -244,6 +244,9 @@ static bool is_wireline(const struct aligate_record *record)
 {
     static const char *const classes[] = {"RESD", "BUSN", "PBXR", "PBXB", "CNTX",
                                           "PAY$", "COIN", "RESX", "BSNX"};
+    if (record->service != ALIGATE_SERVICE_UNSTATED) {
+        return record->service == ALIGATE_SERVICE_WIRELINE && !aligate_has_position(record);
+    }
     for (size_t i = 0; i < sizeof classes / sizeof *classes && !aligate_has_position(record); i++) {
         if (strcmp(record->class_of_service, classes[i]) == 0) {
             return true;

@@ -140,7 +140,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
 {
     struct config *config = reader->config;
     struct section sections[] = {{"source", NULL}, {"psap", NULL}, {"relay", NULL}};
-    const struct yaml_node *steering = NULL, *site_max_age = NULL;
+    const struct yaml_node *steering = NULL, *classes = NULL, *site_max_age = NULL;
     const char *site = "";
     config->site_max_age_ms = DAYS_MS(3 * 365);
     config->max_pending = 100000;
@@ -149,6 +149,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"site-max-age", .node = &site_max_age},
         {"time-zone", .text = &reader->time_zone},
         {"max-pending", .integer = &config->max_pending, .low = 1, .high = 1000000},
+        {"classes", .node = &classes},
         {"profiles", .node = &reader->profiles},
         {"sources", .node = &sections[0].node},
         {"steering", .node = &steering},
@@ -156,7 +157,8 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"relays", .node = &sections[2].node},
         {0},
     };
-    if (!yaml_read(root, settings, reader->error)) {
+    if (!yaml_read(root, settings, reader->error) ||
+        !class_table_read(classes, &config->classes, reader->error)) {
         return false;
     }
     config->site_path = site[0] ? reader_path(reader, site) : NULL;

@@ -2,6 +2,7 @@
 #ifndef GATEWAY_CONFIG_CONFIG_H
 #define GATEWAY_CONFIG_CONFIG_H
 
+#include "gateway/config/class_table.h"
 #include "gateway/config/component_config.h"
 #include "gateway/config/steering.h"
 
@@ -10,6 +11,7 @@ struct config {
     const char *site_path; /* NULL if there is none. */
     int64_t site_max_age_ms;
     int64_t max_pending;
+    struct class_table classes;
 
     /* Sources, PSAPs and relays: in the file's order, and again sorted by label. */
     struct component_config **components, **by_label;

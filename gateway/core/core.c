@@ -134,6 +134,7 @@ void core_run_timers(struct core *core)
 
 void core_enrich(struct core *core, struct aligate_record *record)
 {
+    class_table_apply(&core->config->classes, record);
     site_enrich(core->site, record);
     if (record->no_height == ALIGATE_UNKNOWN_NO_SITE && core->config->site_path) {
         record->no_height = ALIGATE_UNKNOWN_SITE_DAMAGED;

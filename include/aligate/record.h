@@ -46,6 +46,12 @@ enum aligate_outcome {
     ALIGATE_OUTCOME_COUNT
 };
 
+enum aligate_service {
+    ALIGATE_SERVICE_UNSTATED, /* A standard class of service speaks for itself. */
+    ALIGATE_SERVICE_WIRELINE,
+    ALIGATE_SERVICE_WIRELESS
+};
+
 /* Text is UTF-8 without control characters: fill it through aligate_text_set. */
 struct aligate_record {
     char key[24]; /* The number that was bid: an ESRK, or a wireline number. */
@@ -62,6 +68,9 @@ struct aligate_record {
     char cell[16], sector[8];
     char method[32]; /* How the position was found, such as "A-GPS". */
     char psap_id[8], psap_name[40], police[48], fire[48], ems[48];
+
+    char class_text[8]; /* A local wording, which screens show in place of class_of_service. */
+    enum aligate_service service;
 
     enum aligate_outcome outcome;
     struct aligate_position position;
