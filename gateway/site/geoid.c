@@ -168,6 +168,12 @@ static bool load(struct geoid *geoid, const struct argument_list *names, struct 
                 ? "give --geoid egm96"
                 : "give a NOAA grid, such as us_noaa_g2018u0.tif, or egm96, which is up to 2 m off");
     }
+    if (names->count > 0 && !needs_grid(geoid)) {
+        command_message(
+            "note: --geoid moves no height, since %s means that the terrain is above an ellipsoid, "
+            "not above sea level",
+            datum_name(geoid->datum));
+    }
     for (size_t i = 0; i < names->count; i++) {
         if (!add_named(geoid, names->items[i], error)) {
             return false;

@@ -36,11 +36,15 @@ static const char *likely_datum(OGRSpatialReferenceH crs)
                        : "navd88 if it is from a US agency, or egm96 if from a global model such as SRTM";
 }
 
+static bool is_projected_in_feet(OGRSpatialReferenceH crs)
+{
+    return OSRIsProjected(crs) && length_unit_same(OSRGetLinearUnits(crs, NULL), FOOT_M);
+}
+
 static const char *likely_unit(OGRSpatialReferenceH crs)
 {
-    double unit_m = OSRIsProjected(crs) ? OSRGetLinearUnits(crs, NULL) : 1;
-    if (length_unit_same(unit_m, FOOT_M)) {
-        return CPLSPrintf("%s, the unit of its projection", length_unit_name(unit_m));
+    if (is_projected_in_feet(crs)) {
+        return CPLSPrintf("%s, the unit of its projection", length_unit_name(OSRGetLinearUnits(crs, NULL)));
     }
     return OSRIsProjected(crs) ? "m, the unit of its projection" : "m, as for USGS terrain in degrees";
 }
@@ -75,6 +79,7 @@ bool height_reference_settle(GDALDatasetH dataset, OGRSpatialReferenceH crs, str
                             "--terrain-datum %s contradicts the file, which declares %s; leave the flag out",
                             datum_name(given.datum), datum_name(*datum));
     }
+    settled->is_unit_doubtful = *unit_m == 0 && given.unit_m == 1 && is_projected_in_feet(crs);
     if (*unit_m == 0) {
         *unit_m = given.unit_m;
     } else if (given.unit_m != 0 && !length_unit_same(given.unit_m, *unit_m)) {

@@ -10,6 +10,7 @@
 struct height_reference {
     enum datum datum;
     double unit_m;
+    bool is_unit_doubtful; /* Only a flag says metres, and the file's projection is in feet. */
 };
 
 /* Fails if either is neither declared nor given, naming the flag and a likely value; if a

@@ -97,16 +97,29 @@ static bool has_extension(const char *path, const char *const *extensions)
     return parse_word(CPLGetExtension(path), extensions, &index);
 }
 
+/* A GeoPackage holds buildings as often as terrain. */
+static bool holds_only_vectors(const char *path)
+{
+    GDALDatasetH raster = GDALOpenEx(path, GDAL_OF_RASTER, NULL, NULL, NULL);
+    GDALDatasetH vectors = raster ? NULL : GDALOpenEx(path, GDAL_OF_VECTOR, NULL, NULL, NULL);
+    bool only_vectors = vectors != NULL;
+    if (raster || vectors) {
+        GDALClose(raster ? raster : vectors);
+    }
+    return only_vectors;
+}
+
 /* A damaged tile must fail the build, not leave a hole, so some names count even if GDAL disowns the file. */
 static bool looks_like_raster(const char *path)
 {
     static const char *const rasters[] = {"tif", "tiff", "img", "asc", "dem",
                                           "hgt", "flt",  "bil", "gtx", NULL};
-    static const char *const companions[] = {"ovr", "aux",  "rrd",  "msk",  "xml",     "hdr", "prj",
-                                             "jpg", "jpeg", "png",  "gif",  "pdf",     "csv", "txt",
-                                             "kml", "kmz",  "gpkg", "site", "partial", NULL};
+    static const char *const companions[] = {"ovr", "aux",  "rrd",  "msk",     "xml", "hdr", "prj",
+                                             "jpg", "jpeg", "png",  "gif",     "pdf", "csv", "txt",
+                                             "kml", "kmz",  "site", "partial", NULL};
     return has_extension(path, rasters) ||
-           (!has_extension(path, companions) && GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL));
+           (!has_extension(path, companions) && GDALIdentifyDriverEx(path, GDAL_OF_RASTER, NULL, NULL) &&
+            !holds_only_vectors(path));
 }
 
 /* A hillshade or an aerial photograph often comes in the same folder. */

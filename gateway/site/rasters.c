@@ -21,6 +21,7 @@ struct search {
     struct rasters *rasters;
     const struct terrain_options *options;
     struct height_reference given; /* For the path being searched. */
+    bool has_doubted_unit;
 };
 
 static const struct projection *find_projection(struct rasters *rasters, OGRSpatialReferenceH crs,
@@ -145,6 +146,11 @@ static bool describe(struct search *search, struct raster *raster, GDALDatasetH 
     if (!height_reference_settle(dataset, crs, search->given, &reference, error)) {
         return false;
     }
+    if (reference.is_unit_doubtful && !search->has_doubted_unit) {
+        search->has_doubted_unit = true;
+        command_message("note: %s is projected in feet, so its heights may be too; check --terrain-unit m",
+                        raster->path);
+    }
     enum datum datum = reference.datum;
     raster->unit_m = reference.unit_m;
     if (rasters->count > 1 && datum != rasters->datum) {
@@ -203,7 +209,7 @@ bool rasters_check_units(const struct terrain_options *options, struct aligate_e
 
 bool rasters_find(struct rasters *rasters, const struct terrain_options *options, struct aligate_error *error)
 {
-    struct search search = {rasters, options, {.datum = options->datum}};
+    struct search search = {.rasters = rasters, .options = options, .given.datum = options->datum};
     for (size_t i = 0; i < options->paths.count; i++) {
         if (i < options->units.count) {
             length_unit_parse(options->units.items[i], &search.given.unit_m);

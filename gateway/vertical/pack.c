@@ -111,27 +111,31 @@ static bool open_database(struct pack *pack, struct aligate_error *error)
            fail_corrupt(pack, error);
 }
 
+/* Straight into place: a county's index has megabytes, and reading it is most of the cost of opening. */
 static bool copy_index(struct pack *pack, sqlite3_stmt *row, struct aligate_error *error)
 {
-    const void *bytes = sqlite3_column_blob(row, 0);
-    size_t length = (size_t)sqlite3_column_bytes(row, 0);
-    if (length == 0 || length % sizeof *pack->entries != 0 ||
-        pack_checksum(bytes, length) != (uint64_t)sqlite3_column_int64(row, 1)) {
-        return aligate_fail(error, "corrupt: its index fails its checksum; copy or build it again");
+    sqlite3_blob *blob = NULL;
+    if (sqlite3_blob_open(pack->database, "main", "blob_index", "entries", sqlite3_column_int64(row, 0), 0,
+                          &blob) != SQLITE_OK) {
+        return fail_corrupt(pack, error);
     }
-    pack->entries = malloc(length);
-    if (!pack->entries) {
+    size_t length = (size_t)sqlite3_blob_bytes(blob);
+    pack->entry_count = length / sizeof *pack->entries;
+    bool fits = length > 0 && length % sizeof *pack->entries == 0 && pack->entry_count <= PACK_MAX_BLOBS;
+    pack->entries = fits ? malloc(length) : NULL;
+    bool read = pack->entries && sqlite3_blob_read(blob, pack->entries, (int)length, 0) == SQLITE_OK;
+    sqlite3_blob_close(blob);
+    if (fits && !pack->entries) {
         return aligate_fail(error, "out of memory");
     }
-    memcpy(pack->entries, bytes, length);
-    pack->entry_count = length / sizeof *pack->entries;
-    return true;
+    return (read && pack_checksum(pack->entries, length) == (uint64_t)sqlite3_column_int64(row, 1)) ||
+           aligate_fail(error, "corrupt: its index fails its checksum; copy or build it again");
 }
 
 static bool read_index(struct pack *pack, struct aligate_error *error)
 {
     sqlite3_stmt *row = NULL;
-    bool found = sqlite3_prepare_v2(pack->database, "SELECT entries, checksum FROM blob_index", -1, &row,
+    bool found = sqlite3_prepare_v2(pack->database, "SELECT rowid, checksum FROM blob_index", -1, &row,
                                     NULL) == SQLITE_OK &&
                  sqlite3_step(row) == SQLITE_ROW;
     bool copied = found ? copy_index(pack, row, error) : fail_corrupt(pack, error);

@@ -9,7 +9,8 @@
 
 enum {
     PLACE_COUNT = 1000,
-    WARM_ROUNDS = 100
+    WARM_PASSES = 10,
+    WARM_ROUNDS = 10
 };
 
 struct place {
@@ -62,7 +63,11 @@ static bool measure(const char *path, const struct place *places, double uncerta
         return false;
     }
     double first_us = time_lookups_us(site, places, uncertainty_m, with_floor, 1);
-    double warm_us = time_lookups_us(site, places, uncertainty_m, with_floor, WARM_ROUNDS);
+    /* The best of several passes, since other programs' use of the caches only ever adds time. */
+    double warm_us = INFINITY;
+    for (int pass = 0; pass < WARM_PASSES; pass++) {
+        warm_us = fmin(warm_us, time_lookups_us(site, places, uncertainty_m, with_floor, WARM_ROUNDS));
+    }
     printf("  %-16s uncertainty %6.0f m: first %7.2f us, warm %6.2f us\n",
            with_floor ? "height and floor" : "height", uncertainty_m, first_us, warm_us);
     site_close(site);

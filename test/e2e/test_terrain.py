@@ -138,6 +138,19 @@ def test_a_bands_unit_and_scale_are_used(pack, tmp_path):
     assert elevations(pack, [(40, -75)]) == pytest.approx([30.48], abs=0.06)
 
 
+def test_metres_are_doubted_where_the_projection_is_in_feet(pack, tmp_path):
+    terrain = write_raster(tmp_path / "dem.tif", np.ones((9, 9)), 1e6, 2e5, 10, "EPSG:2263")
+    assert "check --terrain-unit m" in build(pack, "--terrain", terrain, *ELLIPSOIDAL).stderr
+
+
+def test_a_folders_geopackages_count_if_they_hold_terrain(pack, tmp_path):
+    folder = tmp_path / "gis"
+    folder.mkdir()
+    gdal.Translate(str(folder / "dem.gpkg"), str(write_flat(tmp_path / "dem.tif", 10)))
+    gdal.VectorTranslate(str(folder / "hydrants.gpkg"), '{"type": "Point", "coordinates": [-75, 40]}')
+    assert "dem.gpkg" in build(pack, "--terrain", folder, *ELLIPSOIDAL).stdout
+
+
 def test_a_damaged_tile_fails_the_build(pack, tmp_path):
     write_flat(tmp_path / "dem/good.tif", 10)
     bad = write_flat(tmp_path / "dem/bad.tif", 10, lat=40.01)
@@ -174,9 +187,10 @@ def test_the_level_of_detail_is_reported(pack, tmp_path, pixel_m, level):
     assert ("coarser than the 10 m" in done.stderr) == (level == 1)
 
 
-def test_the_uncertainty_holds_the_true_height_on_real_slopes(pack, shared):
-    terrain = shared / "data/terrain/portland_compound_navd88_m.tif"
-    build(pack, "--terrain", terrain, "--terrain-accuracy", 0.01,
+def test_the_uncertainty_holds_the_true_height_on_real_slopes(pack, shared, tmp_path):
+    terrain = tmp_path / "west_hills.tif"
+    gdal.Translate(str(terrain), str(shared / "data/terrain/portland_13as_nad83.tif"), srcWin=(0, 350, 250, 250))
+    build(pack, "--terrain", terrain, *NAVD88, "--terrain-accuracy", 0.01,
           "--geoid", shared / "data/geoid/us_noaa_g1999u01.tif")
     bounds, random, count = describe(pack)["bounds"], np.random.default_rng(1), 1000
     low, high = np.array([bounds["south"], bounds["west"]]), np.array([bounds["north"], bounds["east"]])
