@@ -100,8 +100,7 @@ static void take_date(struct vector_file *file, int field)
 {
     struct tm date = {0};
     int zone;
-    if (field != NO_FIELD &&
-        OGR_F_GetFieldAsDateTime(file->feature, field, &date.tm_year, &date.tm_mon, &date.tm_mday,
+    if (field >= 0 && OGR_F_GetFieldAsDateTime(file->feature, field, &date.tm_year, &date.tm_mon, &date.tm_mday,
                                  &date.tm_hour, &date.tm_min, &date.tm_sec, &zone) &&
         date.tm_year > 1970) {
         date.tm_year -= 1900;

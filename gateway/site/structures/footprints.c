@@ -2,6 +2,8 @@
 
 #include "gateway/site/structures/vector_file.h"
 
+#include "gateway/util/parse.h"
+
 #include <strings.h>
 
 #define MIN_ROOF_M 1.5
@@ -48,6 +50,19 @@ const char *footprints_parse_field(const char *field, enum field_role *role)
     return NULL;
 }
 
+/* Only what identifies a building is ever found by its name. A measure has a unit, and must be named. */
+static void find_usual_fields(struct reading *reading, const struct vector_file *file)
+{
+    static const struct {
+        enum field_role role;
+        const char *name;
+    } usual[] = {{ROLE_ID, "id"}, {ROLE_ID, "building_id"}, {ROLE_ID, "bin"}, {ROLE_NAME, "name"}, {ROLE_ADDRESS, "address"}};
+    for (size_t i = 0; i < COUNT_OF(usual); i++) {
+        int *field = &reading->fields[usual[i].role];
+        *field = *field == NO_FIELD ? vector_file_field(file, usual[i].name) : *field;
+    }
+}
+
 /* A role may be given several names, for files that differ. A name that no file has is a mistake. */
 static bool find_fields(void *context, struct vector_file *file, struct aligate_error *error)
 {
@@ -67,7 +82,8 @@ static bool find_fields(void *context, struct vector_file *file, struct aligate_
             reading->fields[role] = field;
         }
     }
-    if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
+    find_usual_fields(reading, file);
+if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
         command_message("warning: %s: no --field height=NAME applies, so its roofs are unknown", file->name);
     }
     return true;
@@ -79,7 +95,7 @@ static double other_unit_m(double unit_m)
 }
 
 /* Returns whether the building's own ground was taken. Files write 0 for a ground that is not known. */
-static bool take_ground(struct reading *reading, struct vector_file *file, double relief_m,
+static bool take_ground(struct reading *reading, struct vector_file *file, struct footing footing,
                         struct stored_building *head)
 {
     double value = vector_file_number(file, reading->fields[ROLE_GROUND]);
@@ -89,7 +105,8 @@ static bool take_ground(struct reading *reading, struct vector_file *file, doubl
     struct place middle = box_middle(head);
     double datum_m = ground_to_wgs84_m(file->stock->ground, middle.lat, middle.lon, 0);
     double excess_m = datum_m + value * reading->unit_m - head->ground_m;
-    bool agrees = fabs(excess_m) <= GROUND_AGREES_M + relief_m;
+    double tolerance_m = fmax(GROUND_AGREES_M, footing.terrain_error_m) + footing.relief_m;
+bool agrees = fabs(excess_m) <= tolerance_m;
     if (isnan(datum_m) || (value == 0 && !agrees)) {
         return false;
     }
@@ -99,15 +116,15 @@ static bool take_ground(struct reading *reading, struct vector_file *file, doubl
         evidence->grounds++;
         evidence->grounds_astray += !agrees;
         evidence->grounds_fit_other_unit +=
-            fabs(other_excess_m) < fmin(fabs(excess_m) / 2, GROUND_AGREES_M + relief_m);
+            fabs(other_excess_m) < fmin(fabs(excess_m) / 2, tolerance_m);
         evidence->ground_excess_m += excess_m;
     }
-    if (!(fabs(excess_m) <= GROUND_ABSURD_M + relief_m)) {
+    if (!(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m)) {
         vector_file_ignore(file, reading->fields[ROLE_GROUND], "is far from the terrain");
         return false;
     }
     /* Either may be the wrong one. */
-    head->ground_sd_m = (float)hypot(head->ground_sd_m, agrees ? 0 : excess_m / 2);
+    head->ground_sd_m = (float)hypot(footing.entrance_sd_m, agrees ? 0 : excess_m / 2);
     head->ground_m += (float)excess_m;
     return true;
 }
@@ -154,13 +171,13 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
     if (file->shape.head.area_m2 == 0) {
         return true;
     }
-    double relief_m;
-    struct building_parts parts = stock_draft(file->stock, &file->shape, &relief_m);
+    struct footing footing;
+struct building_parts parts = stock_draft(file->stock, &file->shape, &footing);
     if (isnan(parts.head.ground_m)) {
         file->off_terrain++;
         return true;
     }
-    file->stock->counts[COUNT_GROUND_FROM_TERRAIN] += !take_ground(reading, file, relief_m, &parts.head);
+    file->stock->counts[COUNT_GROUND_FROM_TERRAIN] += !take_ground(reading, file, footing, &parts.head);
     take_roof_and_count(reading, file, &parts.head);
     struct aligate_building *identity = &parts.identity;
     vector_file_text(file, reading->fields[ROLE_ID], identity->id, sizeof identity->id);

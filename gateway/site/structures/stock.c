@@ -28,11 +28,11 @@ static struct cell_range cells_under(const struct stored_building *box, double m
                                cell_index(high.lon)};
 }
 
-struct building_parts stock_draft(struct stock *stock, const struct shape *shape, double *relief_m)
+struct building_parts stock_draft(struct stock *stock, const struct shape *shape, struct footing *footing)
 {
     struct building_parts parts = {
         .head = shape->head, .steps = shape->steps.items, .corners = shape->corners.items};
-    double low_m = NAN, high_m = NAN, sum_m = 0;
+    double low_m = NAN, high_m = NAN, sum_m = 0, error_m = NAN;
     int count = 0;
     for (int corner = 0; corner <= 4; corner++) {
         struct place at = corner < 4 ? box_corner(&shape->head, corner, 0) : box_middle(&shape->head);
@@ -41,14 +41,15 @@ struct building_parts stock_draft(struct stock *stock, const struct shape *shape
             low_m = fmin(low_m, elevation_m);
             high_m = fmax(high_m, elevation_m);
             sum_m += elevation_m;
+error_m = count ? error_m : ground_error_m(stock->ground, at.lat, at.lon);
             count++;
         }
     }
     parts.head.basis = ALIGATE_BASIS_ASSUMED;
     parts.head.ground_m = count ? (float)(sum_m / count) : NAN;
-    parts.head.ground_sd_m = (float)hypot(ENTRANCE_SD_M, (high_m - low_m) / RELIEF_IN_SD);
-    if (relief_m) {
-        *relief_m = high_m - low_m;
+    double entrance_sd_m = hypot(ENTRANCE_SD_M, (high_m - low_m) / RELIEF_IN_SD);
+parts.head.ground_sd_m = (float)hypot(entrance_sd_m, error_m / SD_IN_LINE);
+if (footing) { *footing = (struct footing){high_m - low_m, error_m, entrance_sd_m};
     }
     return parts;
 }

@@ -28,9 +28,16 @@ struct building_parts {
     struct aligate_building identity;
 };
 
+/* How well the terrain tells where a building's entrance is. */
+struct footing {
+    double relief_m;        /* From the lowest terrain under it to the highest. */
+    double terrain_error_m; /* At 90% confidence. */
+    double entrance_sd_m;   /* About a ground elevation that is itself exact. */
+};
+
 /* A building of which nothing is known but its outline and the terrain under it. Its ground_m is NAN if it
- * lies off the terrain. relief_m may be NULL. */
-struct building_parts stock_draft(struct stock *stock, const struct shape *shape, double *relief_m);
+ * lies off the terrain. footing may be NULL. */
+struct building_parts stock_draft(struct stock *stock, const struct shape *shape, struct footing *footing);
 struct building_parts building_take_apart(const struct stored_building *building);
 
 /* The result lasts as long as the stock, but is not yet one of its buildings. NULL if memory ran out. */

@@ -57,8 +57,8 @@ bool structures_check_options(const struct structures_options *options, struct a
         return aligate_fail(error, "--%s needs --buildings",
                             options->fields.count ? "field" : "buildings-unit");
     }
-    if (options->floor_tables.count && !has_role[ROLE_ID]) {
-        return aligate_fail(error, "--floor-table needs --buildings with --field id=NAME");
+    if (options->floor_tables.count && options->buildings.count == 0) {
+        return aligate_fail(error, "--floor-table needs --buildings");
     }
     struct volume_files rooms = room_files(options), zones = zone_files(options);
     return check_unit("buildings", options->buildings_unit, has_role[ROLE_HEIGHT] || has_role[ROLE_GROUND],

@@ -7,6 +7,8 @@
 #include <gdal.h>
 
 #define NO_FIELD (-1)
+/* The primary key of a GeoPackage or geodatabase, which GDAL does not list among the fields. */
+#define KEY_FIELD (-2)
 
 struct vector_file {
     struct stock *stock;

@@ -15,6 +15,10 @@
 /* One blob, under key 0: an int64_t for each build_count. */
 #define LAYER_COUNTS ((enum pack_layer)(PACK_LAYER_STRUCTURES + 1))
 
+/* A 90% uncertainty in standard deviations: along one axis, and as the radius of a circle. */
+#define SD_IN_LINE 1.645
+#define SD_IN_CIRCLE 2.146
+
 enum {
     CELLS_PER_DEGREE = 1024,
     MAX_CELL_BYTES = 16 << 20,
@@ -33,7 +37,7 @@ struct stored_building {
     /* Its own frame: x runs along the longest wall, in the direction (axis_east, axis_north). */
     float axis_east, axis_north, half_x_m, half_y_m;
     float area_m2;
-    float ground_m, ground_sd_m; /* Above the WGS84 ellipsoid. */
+    float ground_m, ground_sd_m; /* Above the WGS84 ellipsoid; the deviation leaves out the geoid's. */
     float roof_m;                /* Above the ground; 0 if unknown. */
     uint16_t floor_count;        /* From the entrance up; 0 if unknown. */
     uint8_t basis;               /* enum aligate_basis */

@@ -11,32 +11,6 @@
 #define QUADRANT_SHARE 0.75F
 #define UNITS_SHARE 0.95F
 
-/* As most American buildings count: 1 at the entrance and B1 below it. */
-static void number_floor(int floor_int, char label[LABEL_SIZE])
-{
-    int number = floor_int < 0 ? -floor_int : floor_int + 1;
-    if (floor_int < 0) {
-        *label++ = 'B';
-    }
-    for (int place = 100; place > 0; place /= 10) {
-        if (number >= place) {
-            *label++ = (char)('0' + number / place % 10);
-        }
-    }
-    *label = '\0';
-}
-
-/* NULL if the building has no such floor. */
-static const char *label_in(const struct stored_building *building, int floor_int, const char *number)
-{
-    if (!building->storey_count) {
-        return storeys_may_include(building, floor_int) ? number : NULL;
-    }
-    const struct stored_storey *storeys = building_storeys(building);
-    int index = floor_int - storeys[0].floor_int;
-    return index >= 0 && index < (int)building->storey_count ? storeys[index].label : NULL;
-}
-
 static bool has_alternative(const char *label, const char *alternative, size_t length)
 {
     for (const char *at = strstr(label, alternative); at; at = strstr(at + 1, alternative)) {
@@ -65,15 +39,15 @@ static void add_alternative(char label[LABEL_SIZE], const char *alternative)
 static void label_floor(const struct weighing *weighing, struct aligate_storey *storey)
 {
     if (weighing->numbered == weighing->total) {
-        number_floor(storey->floor_int, storey->label);
+        storeys_number(storey->floor_int, storey->label);
         return;
     }
     char number[LABEL_SIZE];
-    number_floor(storey->floor_int, number);
+    storeys_number(storey->floor_int, number);
     for (size_t i = 0; i < weighing->candidate_count; i++) {
         const struct candidate *candidate = &weighing->candidates[i];
         const struct stored_building *building = candidate->sighting.building;
-        const char *label = label_in(building, storey->floor_int, number);
+        const char *label = storeys_label(building, storey->floor_int, number);
         float weight = building->storey_count ? candidate->weight : weighing->numbered;
         if (label && !label[0] && !storey->label[0]) {
             return;
@@ -193,7 +167,8 @@ void weighing_describe(const struct weighing *weighing, struct aligate_floor *fl
     list_buildings(weighing, floor);
     const struct candidate *likeliest = &weighing->candidates[0];
     const struct stored_building *building = likeliest->sighting.building;
-    floor->building_dominates = !building->is_zone && likeliest->weight >= DOMINANT_SHARE * weighing->total;
+    /* One that wins from outside the circle may only stand in for a building that the map lacks. */
+floor->building_dominates = !building->is_zone && likeliest->closeness >= MIN_CLOSENESS && likeliest->weight >= DOMINANT_SHARE * weighing->total;
     if (floor->building_dominates) {
         name_quadrant(weighing, &likeliest->sighting, floor->quadrant);
     }

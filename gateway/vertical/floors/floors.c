@@ -4,10 +4,6 @@
 
 #include <stdlib.h>
 
-/* A 90% uncertainty in standard deviations: along one axis, and as the radius of a circle. */
-#define SD_IN_LINE 1.645
-#define SD_IN_CIRCLE 2.146
-
 #define MAX_UNCERTAINTY_M 150
 #define MAX_Z_UNCERTAINTY_M 25
 #define MAX_HEIGHT_M 2000
@@ -17,15 +13,14 @@
 #define FOOTPRINT_SD_M 1.0
 
 #define REACH_SD 3.5
-/* A wall 2.6 deviations away is this close. */
-#define MIN_CLOSENESS 0.005F
 #define MIN_FIT 2e-4F
 /* A floor 3.5 deviations away fits this well. */
 #define MIN_STOREY_FIT 0.002F
 #define LEVEL_WITHIN_SD 2.0F
 
 /* Above the 90% that is promised, since real buildings differ from the model in ways that it cannot know. */
-#define RANGE_SHARE 0.95F
+#define RANGE_SHARE 0.92F
+#define ASSUMED_RANGE_SHARE 0.94F
 #define BASIS_SHARE 0.8F
 
 struct floors {
@@ -95,22 +90,21 @@ static bool is_level_with(struct feet feet, float altitude_m)
     return gap_m * gap_m <= LEVEL_WITHIN_SD * LEVEL_WITHIN_SD * feet.variance_m2;
 }
 
-static void rank_candidate(struct weighing *weighing, const struct sighting *sighting, float weight)
-{
+static void rank_candidate(struct weighing *weighing, struct candidate candidate) {
     size_t at = weighing->candidate_count;
     if (at < MAX_CANDIDATES) {
         weighing->candidate_count++;
-    } else if (weight <= weighing->candidates[--at].weight) {
+    } else if (candidate.weight <= weighing->candidates[--at].weight) {
         return;
     }
-    for (; at > 0 && weighing->candidates[at - 1].weight < weight; at--) {
+    for (; at > 0 && weighing->candidates[at - 1].weight < candidate.weight; at--) {
         weighing->candidates[at] = weighing->candidates[at - 1];
     }
-    weighing->candidates[at] = (struct candidate){*sighting, weight};
+    weighing->candidates[at] = candidate;
 }
 
 static void add_floors(struct weighing *weighing, const struct sighting *sighting,
-                       const struct storey_fit *fit, float prior)
+                       const struct storey_fit *fit, float prior, float closeness)
 {
     for (int i = fit->low - LOWEST_FLOOR; i <= fit->high - LOWEST_FLOOR; i++) {
         weighing->by_floor[i] += prior * fit->likelihood[i];
@@ -123,7 +117,7 @@ static void add_floors(struct weighing *weighing, const struct sighting *sightin
     weighing->high = fit->high > weighing->high ? fit->high : weighing->high;
     weighing->total += weight;
     weighing->numbered += sighting->building->storey_count ? 0 : weight;
-    rank_candidate(weighing, sighting, weight);
+    rank_candidate(weighing, (struct candidate){*sighting, weight, closeness});
 }
 
 static void weigh_building(void *context, const struct sighting *sighting)
@@ -139,22 +133,25 @@ static void weigh_building(void *context, const struct sighting *sighting)
         weighing->closeness = closeness;
         weighing->closest_ground_m = building->ground_m;
     }
-    weighing->roof_fits |= closeness >= MIN_CLOSENESS && building->roof_m > 0 &&
-                           is_level_with(weighing->feet, building->ground_m + building->roof_m);
+    if (closeness >= MIN_CLOSENESS) {
+/* On a slope, the street by this building is not at the level of the street under the fix. */
+weighing->street_fits |= is_level_with(weighing->feet, building->ground_m);
+weighing->roof_fits |= building->roof_m > 0 && is_level_with(weighing->feet, building->ground_m + building->roof_m);
+}
     struct storey_fit fit;
     storeys_fit(weighing->normal, building, weighing->feet, &fit);
     if (fit.best >= MIN_STOREY_FIT) {
         weighing->best_fit =
             closeness * fit.best > weighing->best_fit ? closeness * fit.best : weighing->best_fit;
-        add_floors(weighing, sighting, &fit, share * crowding_of(building));
+        add_floors(weighing, sighting, &fit, share * crowding_of(building), closeness);
     }
 }
 
-/* The fewest floors in a row that hold RANGE_SHARE of the weight; of those, the heaviest. */
+/* The fewest floors in a row that hold their share of the weight; of those, the heaviest. */
 static void choose_range(const struct weighing *weighing, struct aligate_floor *floor)
 {
     const float *by_floor = weighing->by_floor - LOWEST_FLOOR;
-    double wanted = RANGE_SHARE * weighing->total;
+    double wanted = (floor->basis == ALIGATE_BASIS_ASSUMED ? ASSUMED_RANGE_SHARE : RANGE_SHARE) * weighing->total;
     double held = 0;
     double best_held = 0;
     floor->low = weighing->low;
@@ -186,12 +183,9 @@ static enum aligate_basis choose_basis(const struct weighing *weighing)
     return ALIGATE_BASIS_ASSUMED;
 }
 
-static enum aligate_unknown conclude(const struct weighing *weighing, float elevation_m,
-                                     struct aligate_floor *floor)
-{
-    bool street_fits = is_level_with(weighing->feet, elevation_m);
+static enum aligate_unknown conclude(const struct weighing *weighing, struct aligate_floor *floor) {
     bool floor_fits = weighing->best_fit >= MIN_FIT && weighing->total > 0;
-    if (weighing->closeness < MIN_CLOSENESS && (street_fits || !floor_fits)) {
+    if (weighing->closeness < MIN_CLOSENESS && (weighing->street_fits || !floor_fits)) {
         return ALIGATE_UNKNOWN_NO_BUILDING;
     }
     if (!floor_fits) {
@@ -199,7 +193,7 @@ static enum aligate_unknown conclude(const struct weighing *weighing, float elev
                                                                       : ALIGATE_UNKNOWN_ABOVE_ROOFS;
     }
     *floor = (struct aligate_floor){.basis = choose_basis(weighing),
-                                    .may_be_outside = street_fits,
+                                    .may_be_outside = weighing->street_fits,
                                     .may_be_on_roof = weighing->roof_fits};
     choose_range(weighing, floor);
     if (floor->high - floor->low >= ALIGATE_MAX_FLOORS) {
@@ -209,14 +203,19 @@ static enum aligate_unknown conclude(const struct weighing *weighing, float elev
     return ALIGATE_KNOWN;
 }
 
+static struct feet feet_of(const struct floor_query *query, double ground_error_m)
+{
+    double variance_m2 = (query->z_uncertainty_m * query->z_uncertainty_m + ground_error_m * ground_error_m) / (SD_IN_LINE * SD_IN_LINE);
+    return (struct feet){(float)(query->altitude_m - PHONE_ABOVE_FLOOR_M), (float)(variance_m2 + PHONE_SD_M * PHONE_SD_M)};
+}
+
 static enum aligate_unknown estimate(struct floors *floors, const struct floor_query *query,
                                      struct aligate_floor *floor)
 {
     double height_m = query->altitude_m - query->elevation_m;
-    double z_variance_m2 = (query->z_uncertainty_m * query->z_uncertainty_m +
-                            query->elevation_error_m * query->elevation_error_m) /
-                           (SD_IN_LINE * SD_IN_LINE);
-    if (cells_are_empty(floors->cells)) {
+    /* No fix is exact: carriers write zero for an uncertainty that they do not have. */
+if (query->z_uncertainty_m == 0) { return ALIGATE_UNKNOWN_NO_Z_UNCERTAINTY; }
+if (cells_are_empty(floors->cells)) {
         return ALIGATE_UNKNOWN_NO_BUILDING_DATA;
     }
     if (!(query->uncertainty_m <= MAX_UNCERTAINTY_M && query->z_uncertainty_m <= MAX_Z_UNCERTAINTY_M &&
@@ -229,15 +228,14 @@ static enum aligate_unknown estimate(struct floors *floors, const struct floor_q
     double fix_sd_m = query->uncertainty_m / SD_IN_CIRCLE;
     double sd_m = sqrt(fix_sd_m * fix_sd_m + FOOTPRINT_SD_M * FOOTPRINT_SD_M);
     struct weighing weighing = {.normal = &floors->normal,
-                                .feet = {(float)(query->altitude_m - PHONE_ABOVE_FLOOR_M),
-                                         (float)(z_variance_m2 + PHONE_SD_M * PHONE_SD_M)},
+                                .feet = feet_of(query, query->geoid_error_m), .street_fits = is_level_with(feet_of(query, query->elevation_error_m), (float)query->elevation_m),
                                 .per_sd = (float)(1 / sd_m),
                                 .low = HIGHEST_FLOOR,
                                 .high = LOWEST_FLOOR};
     if (!cells_search(floors->cells, query->lat, query->lon, REACH_SD * sd_m, weigh_building, &weighing)) {
         return ALIGATE_UNKNOWN_SITE_DAMAGED;
     }
-    return conclude(&weighing, (float)query->elevation_m, floor);
+    return conclude(&weighing, floor);
 }
 
 void floors_estimate(struct floors *floors, const struct floor_query *query, struct aligate_record *record)
@@ -254,7 +252,8 @@ static void offer_outline(void *context, const struct sighting *sighting)
 {
     const struct outline_search *search = context;
     const struct stored_building *building = sighting->building;
-    struct building_outline outline = {.basis = building->basis,
+    struct stored_storey storeys[FLOOR_SPAN];
+struct building_outline outline = {.basis = building->basis,
                                        .is_zone = building->is_zone,
                                        .east_m = -sighting->east_m,
                                        .north_m = -sighting->north_m,
@@ -264,8 +263,8 @@ static void offer_outline(void *context, const struct sighting *sighting)
                                        .corner_count = building->corner_count,
                                        .corners = building_corners(building),
                                        .storey_count =
-                                           building_has_levels(building) ? building->storey_count : 0,
-                                       .storeys = building_storeys(building)};
+                                           storeys_list(building, storeys),
+.storeys = storeys};
     building_identify(building, &outline.identity);
     search->visit(search->context, &outline);
 }

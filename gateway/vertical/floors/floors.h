@@ -14,9 +14,9 @@ struct floor_query {
     double lat, lon, altitude_m;
     double uncertainty_m, z_uncertainty_m; /* The caller's own, at 90% confidence. */
     double elevation_m;                    /* Of the ground at that point, above the WGS84 ellipsoid. */
-    /* At 90% confidence: the error of the terrain and the geoid together, without the relief nearby, since
-     * each building has its own ground. */
-    double elevation_error_m;
+    /* At 90% confidence. The first is the terrain's and the geoid's together, without the relief nearby. The
+     * second is all that applies to a building, which has its own ground. */
+    double elevation_error_m, geoid_error_m;
 };
 
 /* pack must outlive the result. NULL if memory ran out. */
@@ -37,7 +37,7 @@ struct building_outline {
     int floor_count;        /* 0 if unknown. */
     size_t corner_count, storey_count;
     const struct stored_corner *corners;
-    const struct stored_storey *storeys; /* Only where floors were surveyed or provisioned. */
+    const struct stored_storey *storeys; /* From the lowest, above its ground. None if the basis is assumed. */
 };
 
 /* Calls visit for each building within radius_m, which is cut to 300. Fails on a damaged pack. */

@@ -79,8 +79,8 @@ static struct stack counted_house(const struct stored_building *building)
 static struct stack counted_tower(const struct stored_building *building)
 {
     float floors = building->floor_count;
-    float lobby_sd_m = clamp(building->roof_m * 0.05F, 0.5F, 1.6F);
-    float crown_sd_m = 1 + building->roof_m * 0.015F;
+    float lobby_sd_m = clamp(building->roof_m * 0.05F, 0.5F, 1.4F);
+    float crown_sd_m = 0.7F + building->roof_m * 0.012F;
     float lobby_m = lobby_sd_m * 0.5F;
     return (struct stack){.lobby_m = lobby_m,
                           .lobby_sd_m = lobby_sd_m,
@@ -226,7 +226,45 @@ float storeys_expected(const struct stored_building *building)
     return building->roof_m > 0 ? clamp(building->roof_m / TOWER_STOREY_M, 1, HIGHEST_FLOOR) : 2;
 }
 
-bool storeys_may_include(const struct stored_building *building, int floor_int)
+void storeys_number(int floor_int, char label[LABEL_SIZE])
 {
-    return floor_int >= -2 && floor_int < most_floors(building);
+    int number = floor_int < 0 ? -floor_int : floor_int + 1;
+    if (floor_int < 0) {
+        *label++ = 'B';
+    }
+    for (int place = 100; place > 0; place /= 10) {
+        if (number >= place) {
+            *label++ = (char)('0' + number / place % 10);
+        }
+    }
+    *label = '\0';
+}
+
+const char *storeys_label(const struct stored_building *building, int floor_int, const char *number)
+{
+    if (!building->storey_count) {
+        return floor_int >= -2 && floor_int < most_floors(building) ? number : NULL;
+    }
+    const struct stored_storey *storeys = building_storeys(building);
+    int index = floor_int - storeys[0].floor_int;
+    return index >= 0 && index < (int)building->storey_count ? storeys[index].label : NULL;
+}
+
+size_t storeys_list(const struct stored_building *building, struct stored_storey storeys[FLOOR_SPAN])
+{
+    if (building_has_levels(building)) {
+        memcpy(storeys, building_storeys(building), building->storey_count * sizeof *storeys);
+        return building->storey_count;
+    }
+    int count = building->basis == ALIGATE_BASIS_COUNTED ? building->floor_count : 0;
+    struct stack stack = stack_of(building, 0);
+    for (int k = 0; k < count; k++) {
+        storeys[k] = (struct stored_storey){.floor_int = (int16_t)k, .basis = building->basis,
+            .bottom_m = k ? storeys[k - 1].top_m : 0, .top_m = stack.lobby_m + (float)(k + 1) * stack.storey_m};
+        char number[LABEL_SIZE];
+        storeys_number(k, number);
+        const char *label = storeys_label(building, k, number);
+        memcpy(storeys[k].label, label ? label : "", label ? strlen(label) : 0);
+    }
+    return (size_t)count;
 }

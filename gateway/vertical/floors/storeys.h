@@ -24,7 +24,13 @@ void storeys_fit(const struct normal *normal, const struct stored_building *buil
 
 /* Roughly how many floors it has, at least 1. */
 float storeys_expected(const struct stored_building *building);
-/* For a building without a list of storeys: whether it can have that floor. */
-bool storeys_may_include(const struct stored_building *building, int floor_int);
+
+/* As most American buildings count: 1 at the entrance and B1 below it. */
+void storeys_number(int floor_int, char label[LABEL_SIZE]);
+/* The building's own label, or number if it has no labels. NULL if it has no such floor. */
+const char *storeys_label(const struct stored_building *building, int floor_int, const char *number);
+
+/* The floors as the lookup places them, from the lowest. Returns how many: none if they are only assumed. */
+size_t storeys_list(const struct stored_building *building, struct stored_storey storeys[FLOOR_SPAN]);
 
 #endif

@@ -5,13 +5,15 @@
 #include "gateway/vertical/floors/cells.h"
 #include "gateway/vertical/floors/storeys.h"
 
-enum {
-    MAX_CANDIDATES = 10
+/* A wall 2.6 deviations away, a little beyond the 90% circle, is this close. */
+#define MIN_CLOSENESS 0.005F
+
+enum { MAX_CANDIDATES = 10
 };
 
 struct candidate {
     struct sighting sighting;
-    float weight;
+    float weight, closeness;
 };
 
 struct weighing {
@@ -28,7 +30,7 @@ struct weighing {
 
     float best_fit;                    /* 1 for a caller well inside a footprint and level with a floor. */
     float closeness, closest_ground_m; /* Of the closest building, whatever its height. */
-    bool roof_fits;
+    bool street_fits, roof_fits;
 };
 
 /* Given floor->low and floor->high, adds the labels, the buildings, the quadrant and the units. */

@@ -1,0 +1,81 @@
+"""What a build makes of faulty files of buildings."""
+import pytest
+from osgeo import ogr
+
+from building_files import Town, box, labels, named, point, polygon
+from terrain_files import build, describe
+
+HEADER = "id,floor,floorInt,height_m\n"
+
+
+@pytest.fixture
+def town(tmp_path):
+    return Town(tmp_path)
+
+
+def test_bad_geometry_is_repaired_or_skipped_and_counted(town):
+    bow_tie = polygon([(-20, -20), (20, 20), (20, -20), (-20, 20)])
+    flat = polygon([(50, 0), (60, 0), (70, 0)])
+    line = ogr.ForceToLineString(box(0, 50).GetGeometryRef(0).Clone())
+    shapes = [bow_tie, flat, None, point(0, 0), box(0, 90, 0.5, 0.5), box(0, 0, 9000), box(9000, 0), line]
+    town.build(*town.footprints([(shape, {"id": str(n), "height": 20.0}) for n, shape in enumerate(shapes)]))
+    counts = describe(town.pack)["structures"]
+    assert (counts["geometries_repaired"], counts["features_off_terrain"]) == (1, 1)
+    assert counts["buildings"] == 2 and counts["geometries_skipped"] == 5
+    assert [named(floor) for floor in town.ask((15, 0, 8), (-15, 0, 8))] == [["0"], ["0"]]
+
+
+def test_implausible_values_are_ignored_and_counted(town):
+    rows = [{"height": "-9999"}, {"height": "tall"}, {"height": "20", "floors": 90}, {"height": "20", "ground": 99}]
+    town.build(*town.footprints([(box(n * 70 - 100, 0), row) for n, row in enumerate(rows)]))
+    assert describe(town.pack)["structures"]["values_ignored"] == 4
+    for floor in town.ask(*((n * 70 - 100, 0, 0) for n in range(4))):
+        assert (floor["basis"], labels(floor)) == ("assumed", ["1"])
+
+
+def test_a_projected_shapefile_and_a_geopackages_key(town):
+    town.build(*town.footprints([(box(0, 0), {"id": 17, "height": 20.0})], suffix=".shp", crs="EPSG:2272"))
+    assert named(town.ask((0, 0, 8))[0]) == ["17"]
+    _, path = town.layer("--buildings", [(box(0, 0), {"use": "mill"})], layers=("old", "new"))
+    assert "old, new" in town.build("--buildings", path, status=1).stderr
+    town.build("--buildings", f"{path}#new", "--field", "id=fid")
+    assert named(town.ask((0, 0, 8))[0]) == ["1"]
+
+
+@pytest.mark.parametrize("folder, terrain, buildings", [
+    ("nyc-morningside", ("dem_ftus.tif", "us-ft"), ("buildings.gpkg", "groundelev")),
+    ("nyc-lower-manhattan", ("dem_interpolated_m.tif", "m"), ("buildings.geojson", "ground_elevation"))])
+def test_feet_read_as_metres_are_refused(shared, tmp_path, folder, terrain, buildings):
+    data = shared / "data"
+    done = build(tmp_path / "wrong.site", "--terrain", data / folder / terrain[0], "--terrain-unit", terrain[1],
+                 "--terrain-datum", "navd88", "--geoid", data / "geoid/us_noaa_g1999u04.tif",
+                 "--buildings", data / folder / buildings[0], "--buildings-unit", "m",
+                 "--field", f"ground={buildings[1]}", status=1)
+    assert "disagree with the terrain" in done.stderr and "--buildings-unit ft" in done.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("fields, options, message", [
+    ({"height": 40.0, "floors": 4}, {}, "storeys over 7 m"),
+    ({"ground": 33.0}, {}, "33.0 m above it"),
+    ({"height": 9.0}, {"suffix": ".shp", "crs": None}, "no coordinate system")])
+def test_a_file_that_cannot_be_right_is_refused(town, fields, options, message):
+    features = [(box(n * 40, 0), fields) for n in range(3)]
+    assert message in town.build(*town.footprints(features, **options), status=1).stderr
+
+
+def test_a_unit_is_never_assumed_and_an_unknown_field_lists_the_known(town):
+    flags = town.layer("--buildings", [(box(0, 0), {"roof": 9.0})])
+    assert "--buildings-unit" in town.build(*flags, "--field", "height=roof", status=2).stderr
+    done = town.build(*flags, "--field", "height=rof", "--buildings-unit", "m", status=1)
+    assert "no field 'rof'; it has roof" in done.stderr
+
+
+@pytest.mark.parametrize("rows, message", [
+    ("a,1,0,3\na,3,2,3\n", "line 3: building 'a': floorInt 1 is missing"),
+    ("a,1,1,3\n", "no floor has floorInt 0"),
+    ("a,1,0,tall\n", "line 2: height_m 'tall' is not a number"),
+    ("b,1,0,3\n", "no footprint has this id")])
+def test_a_bad_floor_table_is_refused_with_its_line(town, rows, message):
+    done = town.build(*town.footprints([(box(0, 0), {"id": "a"})]), *town.table(HEADER + rows), status=1)
+    assert "floors.csv" in done.stderr and message in done.stderr
