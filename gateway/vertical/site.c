@@ -201,7 +201,7 @@ static enum aligate_unknown find_height(struct site *site, struct aligate_record
     }
     *query = at_90_percent(site, &record->position);
     query->elevation_m = ground.elevation_m;
-query->geoid_error_m = site->geoid_error_m;
+    query->geoid_error_m = site->geoid_error_m;
     query->elevation_error_m = hypot(ground.error_m, site->geoid_error_m);
     double relief_m = NAN;
     if (!isnan(query->uncertainty_m) &&

@@ -76,7 +76,8 @@ class Town:
         self.terrain = write_flat(folder / "flat.tif", 0)
 
     def build(self, *flags, status=0):
-        return build(self.pack, "--terrain", self.terrain, *ELLIPSOIDAL, *flags, status=status)
+        return build(self.pack, "--terrain", self.terrain, *ELLIPSOIDAL, "--terrain-accuracy", 0.2, *flags,
+                     status=status)
 
     def layer(self, flag, features, suffix=".gpkg", **options):
         return flag, write_features(self.folder / (flag.strip("-") + suffix), features, **options)

@@ -16,19 +16,19 @@ def town(tmp_path):
 def test_bad_geometry_is_repaired_or_skipped_and_counted(town):
     bow_tie = polygon([(-20, -20), (20, 20), (20, -20), (-20, 20)])
     flat = polygon([(50, 0), (60, 0), (70, 0)])
-    line = ogr.ForceToLineString(box(0, 50).GetGeometryRef(0).Clone())
+    line = ogr.CreateGeometryFromWkt("LINESTRING(-75 40, -75 40.0001)")
     shapes = [bow_tie, flat, None, point(0, 0), box(0, 90, 0.5, 0.5), box(0, 0, 9000), box(9000, 0), line]
     town.build(*town.footprints([(shape, {"id": str(n), "height": 20.0}) for n, shape in enumerate(shapes)]))
-    counts = describe(town.pack)["structures"]
+    counts = describe(town.pack)["counts"]
     assert (counts["geometries_repaired"], counts["features_off_terrain"]) == (1, 1)
-    assert counts["buildings"] == 2 and counts["geometries_skipped"] == 5
+    assert counts["buildings"] == 1 and counts["geometries_skipped"] == 6
     assert [named(floor) for floor in town.ask((15, 0, 8), (-15, 0, 8))] == [["0"], ["0"]]
 
 
 def test_implausible_values_are_ignored_and_counted(town):
     rows = [{"height": "-9999"}, {"height": "tall"}, {"height": "20", "floors": 90}, {"height": "20", "ground": 99}]
     town.build(*town.footprints([(box(n * 70 - 100, 0), row) for n, row in enumerate(rows)]))
-    assert describe(town.pack)["structures"]["values_ignored"] == 4
+    assert describe(town.pack)["counts"]["values_ignored"] == 4
     for floor in town.ask(*((n * 70 - 100, 0, 0) for n in range(4))):
         assert (floor["basis"], labels(floor)) == ("assumed", ["1"])
 

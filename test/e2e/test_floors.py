@@ -56,7 +56,7 @@ def test_assumed_storeys_widen_with_height_and_are_lower_in_a_house(city):
     low, high, house, office = city.ask((-100, 0, 12), (-100, 0, 150), (-100, 100, 5.8), (-100, 0, 5.8))
     assert {floor["basis"] for floor in (low, high, house)} == {"assumed"}
     assert low["high"] - low["low"] <= 2 and high["low"] <= 150 / 4.4 and high["high"] >= 150 / 3.1
-    assert labels(house) == ["3"] and "2" in labels(office)
+    assert house["low"] == 2 and office["low"] == 1
 
 
 def test_a_building_stands_on_its_own_ground_or_the_terrain(city):
@@ -107,6 +107,7 @@ def test_address_points_in_nenas_templates(town, shared, version):
             else:
                 fields.update(Altitude=level_m, Height=level_m, Elevation=0, FloorIndex=index - 1)
             points.append((point(east_m, 0), fields))
+    points.append((point(-12, 0), points[-4][1] | {"Unit": "gone", "Expire": "2019-01-01T00:00:00Z"}))
     source = ogr.Open(str(path), 1)
     layer = source.GetLayerByName("SiteStructureAddressPoint")
     others = {field.name: "X" for field in layer.schema if not field.IsNullable()}

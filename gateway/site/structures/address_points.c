@@ -1,6 +1,7 @@
 /* Reads --address-points: the SiteStructureAddressPoint layer of NENA-STA-006, versions 2 and 3. */
 #include "gateway/site/structures/marks.h"
 
+#include "gateway/site/structures/floor_label.h"
 #include "gateway/site/structures/vector_file.h"
 #include "gateway/util/parse.h"
 
@@ -8,6 +9,7 @@
 
 /* A point stands for a flat or a suite about twice this wide. */
 #define UNIT_HALF_M 4
+#define USUAL_STOREY_M 3.5
 #define MAX_METRES 10000
 
 enum field {
@@ -24,12 +26,13 @@ enum field {
     FIELD_LANDMARK,
     FIELD_SITE,
     FIELD_UPDATED,
+    FIELD_EXPIRE,
     FIELD_ADDRESS
 };
 
 static const char *const field_names[] = {
     "Floor", "FloorIndex", "Altitude", "Height", "Elevation", "Unit", "UnitValue", "Room", "Structure",
-    "Building", "LandmkName", "Site", "DateUpdate",
+    "Building", "LandmkName", "Site", "DateUpdate", "Expire",
     /* From FIELD_ADDRESS on, in the order in which they are spoken. */
     "AddNum_Pre", "Add_Number", "AddNum_Suf", "St_PreMod", "St_PreDir", "St_PreTyp", "St_PreSep", "St_Name",
     "St_PosTyp", "St_PosDir", "St_PosMod"};
@@ -83,33 +86,46 @@ static double read_metres(struct vector_file *file, int field)
     return fabs(value_m) > MAX_METRES ? vector_file_ignore(file, field, "is out of range") : value_m;
 }
 
+/* An altitude of 0 is often one that was never filled in, but the ellipsoid does pass through buildings. */
+static bool could_lie_at(const struct mark *mark, double height_m)
+{
+    double rank = floor_label_rank(mark->label);
+    double floors_up = mark->floor_int != NO_FLOOR_INT ? mark->floor_int
+                       : rank > 1                      ? rank - 1
+                                                       : fmin(rank, 0);
+    return fabs(height_m - floors_up * USUAL_STOREY_M) <= USUAL_STOREY_M + fabs(floors_up);
+}
+
 /* Version 2's Elevation is the point's own altitude (NENA-REQ-003 3.4.2.3). Version 3 calls that Altitude,
- * and adds Height. Unfilled altitudes are often 0. */
-static void take_level(const int *fields, struct vector_file *file, double z_m, struct mark *mark)
+ * and adds Height. */
+static void take_level(const int *fields, struct vector_file *file, double z_m, double elevation_m,
+                       struct mark *mark)
 {
     bool version_3 = fields[FIELD_ALTITUDE] != NO_FIELD || fields[FIELD_HEIGHT] != NO_FIELD;
     double altitude_m = read_metres(file, fields[version_3 ? FIELD_ALTITUDE : FIELD_ELEVATION]);
     double height_m = read_metres(file, fields[FIELD_HEIGHT]);
-    altitude_m = isnan(altitude_m) || altitude_m == 0 ? z_m : altitude_m;
+    if (isnan(altitude_m) || (altitude_m == 0 && !(isnan(height_m) && could_lie_at(mark, -elevation_m)))) {
+        altitude_m = z_m;
+    }
     mark->on_ellipsoid = fabs(altitude_m) <= MAX_METRES;
     mark->bottom_m = (float)(mark->on_ellipsoid ? altitude_m : height_m);
 }
 
-/* The layer is as fresh as its latest edit. */
-static void take_date(struct vector_file *file, int field)
+/* ALIGATE_NO_TIME unless the field holds a date from 1971 until now. */
+static int64_t read_past_date_ms(const struct vector_file *file, int field)
 {
     struct tm date = {0};
     int zone;
-    if (field >= 0 && OGR_F_GetFieldAsDateTime(file->feature, field, &date.tm_year, &date.tm_mon, &date.tm_mday,
-                                 &date.tm_hour, &date.tm_min, &date.tm_sec, &zone) &&
-        date.tm_year > 1970) {
-        date.tm_year -= 1900;
-        date.tm_mon -= 1;
-        int64_t date_ms = timegm(&date) * 1000;
-        if (date_ms > file->source.date_ms && date_ms / 1000 <= time(NULL)) {
-            file->source.date_ms = date_ms;
-        }
+    if (field < 0 ||
+        !OGR_F_GetFieldAsDateTime(file->feature, field, &date.tm_year, &date.tm_mon, &date.tm_mday,
+                                  &date.tm_hour, &date.tm_min, &date.tm_sec, &zone) ||
+        date.tm_year <= 1970) {
+        return ALIGATE_NO_TIME;
     }
+    date.tm_year -= 1900;
+    date.tm_mon -= 1;
+    time_t seconds = timegm(&date);
+    return seconds <= time(NULL) ? seconds * 1000 : ALIGATE_NO_TIME;
 }
 
 static bool take_point(void *context, struct vector_file *file, struct aligate_error *error)
@@ -117,7 +133,12 @@ static bool take_point(void *context, struct vector_file *file, struct aligate_e
     struct reading *reading = context;
     struct mark mark = {
         .source = MARK_POINT, .floor_int = NO_FLOOR_INT, .building = NO_BUILDING, .top_m = NAN};
-    take_date(file, reading->fields[FIELD_UPDATED]);
+    /* The layer is as fresh as its latest edit. */
+    int64_t updated_ms = read_past_date_ms(file, reading->fields[FIELD_UPDATED]);
+    file->source.date_ms = updated_ms > file->source.date_ms ? updated_ms : file->source.date_ms;
+    if (read_past_date_ms(file, reading->fields[FIELD_EXPIRE]) != ALIGATE_NO_TIME) {
+        return true;
+    }
     vector_file_text(file, reading->fields[FIELD_FLOOR], mark.label, LABEL_SIZE);
     double index = vector_file_number(file, reading->fields[FIELD_FLOOR_INDEX]);
     if (index >= LOWEST_FLOOR && index <= HIGHEST_FLOOR && index == floor(index)) {
@@ -130,7 +151,8 @@ static bool take_point(void *context, struct vector_file *file, struct aligate_e
     if ((!mark.label[0] && mark.floor_int == NO_FLOOR_INT) || !vector_file_point(file, &place, &z_m)) {
         return true;
     }
-    if (isnan(ground_elevation_m(file->stock->ground, place.lat, place.lon))) {
+    double elevation_m = ground_elevation_m(file->stock->ground, place.lat, place.lon);
+    if (isnan(elevation_m)) {
         file->off_terrain++;
         return true;
     }
@@ -139,7 +161,7 @@ static bool take_point(void *context, struct vector_file *file, struct aligate_e
                                         .axis_east = 1,
                                         .half_x_m = UNIT_HALF_M,
                                         .half_y_m = UNIT_HALF_M};
-    take_level(reading->fields, file, z_m, &mark);
+    take_level(reading->fields, file, z_m, elevation_m, &mark);
     first_text(file, reading->fields, FIELD_UNIT, FIELD_ROOM, mark.unit, LABEL_SIZE);
     file->source.used++;
     file->stock->counts[COUNT_POINTS]++;

@@ -16,12 +16,13 @@ static const char *const fillers[] = {"floor",  "flr", "fl", "f",  "level", "lvl
 static const char *const below[] = {"b", "basement", "bsmt", "cellar", "ll", "lower", NULL};
 static const char *const ground[] = {"g", "gf", "ground", "lobby", "main", NULL};
 static const char *const mezzanine[] = {"m", "mz", "mezz", "mezzanine", NULL};
+static const char *const parking[] = {"parking", "garage", NULL};
 static const char *const ordinals[] = {"first",   "second", "third", "fourth", "fifth", "sixth",
                                        "seventh", "eighth", "ninth", "tenth",  NULL};
 
 struct meaning {
     long number; /* -1 without one. */
-    bool below, ground, mezzanine, letter_l, unknown;
+    bool below, ground, mezzanine, letter_l, parking, unknown;
 };
 
 static void take_number(struct meaning *meaning, long number)
@@ -45,6 +46,8 @@ static void take_word(struct meaning *meaning, const char *start, size_t length)
         meaning->ground = true;
     } else if (parse_word(word, mezzanine, &index)) {
         meaning->mezzanine = true;
+    } else if (parse_word(word, parking, &index)) {
+        meaning->parking = true;
     } else if (length == 1 && tolower((unsigned char)word[0]) == 'l') {
         meaning->letter_l = true;
     } else {
@@ -78,8 +81,9 @@ double floor_label_rank(const char *label)
 {
     struct meaning meaning = read_label(label);
     bool numbered = meaning.number > 0;
-    if (meaning.unknown || meaning.below + meaning.ground + meaning.mezzanine > 1 ||
-        (meaning.ground && numbered)) {
+    /* Decks are numbered up in some buildings and down in others. */
+    if (meaning.unknown || (meaning.parking && !meaning.below) ||
+        meaning.below + meaning.ground + meaning.mezzanine > 1 || (meaning.ground && numbered)) {
         return NAN;
     }
     if (meaning.below) {

@@ -56,7 +56,11 @@ static void find_usual_fields(struct reading *reading, const struct vector_file 
     static const struct {
         enum field_role role;
         const char *name;
-    } usual[] = {{ROLE_ID, "id"}, {ROLE_ID, "building_id"}, {ROLE_ID, "bin"}, {ROLE_NAME, "name"}, {ROLE_ADDRESS, "address"}};
+    } usual[] = {{ROLE_ID, "id"},
+                 {ROLE_ID, "building_id"},
+                 {ROLE_ID, "bin"},
+                 {ROLE_NAME, "name"},
+                 {ROLE_ADDRESS, "address"}};
     for (size_t i = 0; i < COUNT_OF(usual); i++) {
         int *field = &reading->fields[usual[i].role];
         *field = *field == NO_FIELD ? vector_file_field(file, usual[i].name) : *field;
@@ -83,7 +87,7 @@ static bool find_fields(void *context, struct vector_file *file, struct aligate_
         }
     }
     find_usual_fields(reading, file);
-if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
+    if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
         command_message("warning: %s: no --field height=NAME applies, so its roofs are unknown", file->name);
     }
     return true;
@@ -106,7 +110,7 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
     double datum_m = ground_to_wgs84_m(file->stock->ground, middle.lat, middle.lon, 0);
     double excess_m = datum_m + value * reading->unit_m - head->ground_m;
     double tolerance_m = fmax(GROUND_AGREES_M, footing.terrain_error_m) + footing.relief_m;
-bool agrees = fabs(excess_m) <= tolerance_m;
+    bool agrees = fabs(excess_m) <= tolerance_m;
     if (isnan(datum_m) || (value == 0 && !agrees)) {
         return false;
     }
@@ -115,8 +119,7 @@ bool agrees = fabs(excess_m) <= tolerance_m;
         double other_excess_m = datum_m + value * other_unit_m(reading->unit_m) - head->ground_m;
         evidence->grounds++;
         evidence->grounds_astray += !agrees;
-        evidence->grounds_fit_other_unit +=
-            fabs(other_excess_m) < fmin(fabs(excess_m) / 2, tolerance_m);
+        evidence->grounds_fit_other_unit += fabs(other_excess_m) < fmin(fabs(excess_m) / 2, tolerance_m);
         evidence->ground_excess_m += excess_m;
     }
     if (!(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m)) {
@@ -172,7 +175,7 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
         return true;
     }
     struct footing footing;
-struct building_parts parts = stock_draft(file->stock, &file->shape, &footing);
+    struct building_parts parts = stock_draft(file->stock, &file->shape, &footing);
     if (isnan(parts.head.ground_m)) {
         file->off_terrain++;
         return true;

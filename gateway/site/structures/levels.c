@@ -130,6 +130,9 @@ static float usual_storey_m(const struct levels *levels)
 static int steps_between(const struct level *lower, const struct level *upper, float storey_m)
 {
     float by_height = (upper->bottom_m - lower->bottom_m) / storey_m;
+    if (lower->rank == RANK_MEZZANINE && upper->rank == 1) {
+        return 1;
+    }
     if (!(upper->rank > lower->rank)) {
         return by_height > 1 ? (int)lroundf(by_height) : 1;
     }

@@ -41,15 +41,16 @@ struct building_parts stock_draft(struct stock *stock, const struct shape *shape
             low_m = fmin(low_m, elevation_m);
             high_m = fmax(high_m, elevation_m);
             sum_m += elevation_m;
-error_m = count ? error_m : ground_error_m(stock->ground, at.lat, at.lon);
+            error_m = count ? error_m : ground_error_m(stock->ground, at.lat, at.lon);
             count++;
         }
     }
     parts.head.basis = ALIGATE_BASIS_ASSUMED;
     parts.head.ground_m = count ? (float)(sum_m / count) : NAN;
     double entrance_sd_m = hypot(ENTRANCE_SD_M, (high_m - low_m) / RELIEF_IN_SD);
-parts.head.ground_sd_m = (float)hypot(entrance_sd_m, error_m / SD_IN_LINE);
-if (footing) { *footing = (struct footing){high_m - low_m, error_m, entrance_sd_m};
+    parts.head.ground_sd_m = (float)hypot(entrance_sd_m, error_m / SD_IN_LINE);
+    if (footing) {
+        *footing = (struct footing){high_m - low_m, error_m, entrance_sd_m};
     }
     return parts;
 }

@@ -181,12 +181,14 @@ bool vector_file_read(struct stock *stock, const char *name, const struct vector
 int vector_file_field(const struct vector_file *file, const char *name)
 {
     int field = OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(file->layer), name);
-return field == NO_FIELD && strcasecmp(OGR_L_GetFIDColumn(file->layer), name) == 0 ? KEY_FIELD : field;
+    return field == NO_FIELD && strcasecmp(OGR_L_GetFIDColumn(file->layer), name) == 0 ? KEY_FIELD : field;
 }
 
 static const char *field_name(const struct vector_file *file, int field)
 {
-    return field == KEY_FIELD ? OGR_L_GetFIDColumn(file->layer) : OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(OGR_L_GetLayerDefn(file->layer), field));
+    return field == KEY_FIELD
+               ? OGR_L_GetFIDColumn(file->layer)
+               : OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(OGR_L_GetLayerDefn(file->layer), field));
 }
 
 bool vector_file_lacks(const struct vector_file *file, const char *name, struct aligate_error *error)
@@ -211,7 +213,9 @@ static bool is_numeric(const struct vector_file *file, int field)
 
 void vector_file_text(const struct vector_file *file, int field, char *text, size_t size)
 {
-    if (field == KEY_FIELD) { snprintf(text, size, "%" PRId64, (int64_t)OGR_F_GetFID(file->feature)); } else if (!has_value(file, field)) {
+    if (field == KEY_FIELD) {
+        snprintf(text, size, "%" PRId64, (int64_t)OGR_F_GetFID(file->feature));
+    } else if (!has_value(file, field)) {
         text[0] = '\0';
     } else if (is_numeric(file, field)) {
         /* Identifiers often come as reals, which GDAL would pad with decimals. */

@@ -168,7 +168,8 @@ void weighing_describe(const struct weighing *weighing, struct aligate_floor *fl
     const struct candidate *likeliest = &weighing->candidates[0];
     const struct stored_building *building = likeliest->sighting.building;
     /* One that wins from outside the circle may only stand in for a building that the map lacks. */
-floor->building_dominates = !building->is_zone && likeliest->closeness >= MIN_CLOSENESS && likeliest->weight >= DOMINANT_SHARE * weighing->total;
+    floor->building_dominates = !building->is_zone && likeliest->closeness >= MIN_CLOSENESS &&
+                                likeliest->weight >= DOMINANT_SHARE * weighing->total;
     if (floor->building_dominates) {
         name_quadrant(weighing, &likeliest->sighting, floor->quadrant);
     }

@@ -90,7 +90,8 @@ static bool is_level_with(struct feet feet, float altitude_m)
     return gap_m * gap_m <= LEVEL_WITHIN_SD * LEVEL_WITHIN_SD * feet.variance_m2;
 }
 
-static void rank_candidate(struct weighing *weighing, struct candidate candidate) {
+static void rank_candidate(struct weighing *weighing, struct candidate candidate)
+{
     size_t at = weighing->candidate_count;
     if (at < MAX_CANDIDATES) {
         weighing->candidate_count++;
@@ -134,10 +135,11 @@ static void weigh_building(void *context, const struct sighting *sighting)
         weighing->closest_ground_m = building->ground_m;
     }
     if (closeness >= MIN_CLOSENESS) {
-/* On a slope, the street by this building is not at the level of the street under the fix. */
-weighing->street_fits |= is_level_with(weighing->feet, building->ground_m);
-weighing->roof_fits |= building->roof_m > 0 && is_level_with(weighing->feet, building->ground_m + building->roof_m);
-}
+        /* On a slope, the street by this building is not at the level of the street under the fix. */
+        weighing->street_fits |= is_level_with(weighing->feet, building->ground_m);
+        weighing->roof_fits |=
+            building->roof_m > 0 && is_level_with(weighing->feet, building->ground_m + building->roof_m);
+    }
     struct storey_fit fit;
     storeys_fit(weighing->normal, building, weighing->feet, &fit);
     if (fit.best >= MIN_STOREY_FIT) {
@@ -151,7 +153,8 @@ weighing->roof_fits |= building->roof_m > 0 && is_level_with(weighing->feet, bui
 static void choose_range(const struct weighing *weighing, struct aligate_floor *floor)
 {
     const float *by_floor = weighing->by_floor - LOWEST_FLOOR;
-    double wanted = (floor->basis == ALIGATE_BASIS_ASSUMED ? ASSUMED_RANGE_SHARE : RANGE_SHARE) * weighing->total;
+    double wanted =
+        (floor->basis == ALIGATE_BASIS_ASSUMED ? ASSUMED_RANGE_SHARE : RANGE_SHARE) * weighing->total;
     double held = 0;
     double best_held = 0;
     floor->low = weighing->low;
@@ -183,7 +186,8 @@ static enum aligate_basis choose_basis(const struct weighing *weighing)
     return ALIGATE_BASIS_ASSUMED;
 }
 
-static enum aligate_unknown conclude(const struct weighing *weighing, struct aligate_floor *floor) {
+static enum aligate_unknown conclude(const struct weighing *weighing, struct aligate_floor *floor)
+{
     bool floor_fits = weighing->best_fit >= MIN_FIT && weighing->total > 0;
     if (weighing->closeness < MIN_CLOSENESS && (weighing->street_fits || !floor_fits)) {
         return ALIGATE_UNKNOWN_NO_BUILDING;
@@ -205,8 +209,10 @@ static enum aligate_unknown conclude(const struct weighing *weighing, struct ali
 
 static struct feet feet_of(const struct floor_query *query, double ground_error_m)
 {
-    double variance_m2 = (query->z_uncertainty_m * query->z_uncertainty_m + ground_error_m * ground_error_m) / (SD_IN_LINE * SD_IN_LINE);
-    return (struct feet){(float)(query->altitude_m - PHONE_ABOVE_FLOOR_M), (float)(variance_m2 + PHONE_SD_M * PHONE_SD_M)};
+    double variance_m2 = (query->z_uncertainty_m * query->z_uncertainty_m + ground_error_m * ground_error_m) /
+                         (SD_IN_LINE * SD_IN_LINE);
+    return (struct feet){(float)(query->altitude_m - PHONE_ABOVE_FLOOR_M),
+                         (float)(variance_m2 + PHONE_SD_M * PHONE_SD_M)};
 }
 
 static enum aligate_unknown estimate(struct floors *floors, const struct floor_query *query,
@@ -214,8 +220,10 @@ static enum aligate_unknown estimate(struct floors *floors, const struct floor_q
 {
     double height_m = query->altitude_m - query->elevation_m;
     /* No fix is exact: carriers write zero for an uncertainty that they do not have. */
-if (query->z_uncertainty_m == 0) { return ALIGATE_UNKNOWN_NO_Z_UNCERTAINTY; }
-if (cells_are_empty(floors->cells)) {
+    if (query->z_uncertainty_m == 0) {
+        return ALIGATE_UNKNOWN_NO_Z_UNCERTAINTY;
+    }
+    if (cells_are_empty(floors->cells)) {
         return ALIGATE_UNKNOWN_NO_BUILDING_DATA;
     }
     if (!(query->uncertainty_m <= MAX_UNCERTAINTY_M && query->z_uncertainty_m <= MAX_Z_UNCERTAINTY_M &&
@@ -227,11 +235,13 @@ if (cells_are_empty(floors->cells)) {
     }
     double fix_sd_m = query->uncertainty_m / SD_IN_CIRCLE;
     double sd_m = sqrt(fix_sd_m * fix_sd_m + FOOTPRINT_SD_M * FOOTPRINT_SD_M);
-    struct weighing weighing = {.normal = &floors->normal,
-                                .feet = feet_of(query, query->geoid_error_m), .street_fits = is_level_with(feet_of(query, query->elevation_error_m), (float)query->elevation_m),
-                                .per_sd = (float)(1 / sd_m),
-                                .low = HIGHEST_FLOOR,
-                                .high = LOWEST_FLOOR};
+    struct weighing weighing = {
+        .normal = &floors->normal,
+        .feet = feet_of(query, query->geoid_error_m),
+        .street_fits = is_level_with(feet_of(query, query->elevation_error_m), (float)query->elevation_m),
+        .per_sd = (float)(1 / sd_m),
+        .low = HIGHEST_FLOOR,
+        .high = LOWEST_FLOOR};
     if (!cells_search(floors->cells, query->lat, query->lon, REACH_SD * sd_m, weigh_building, &weighing)) {
         return ALIGATE_UNKNOWN_SITE_DAMAGED;
     }
@@ -253,7 +263,7 @@ static void offer_outline(void *context, const struct sighting *sighting)
     const struct outline_search *search = context;
     const struct stored_building *building = sighting->building;
     struct stored_storey storeys[FLOOR_SPAN];
-struct building_outline outline = {.basis = building->basis,
+    struct building_outline outline = {.basis = building->basis,
                                        .is_zone = building->is_zone,
                                        .east_m = -sighting->east_m,
                                        .north_m = -sighting->north_m,
@@ -262,9 +272,8 @@ struct building_outline outline = {.basis = building->basis,
                                        .floor_count = building->floor_count,
                                        .corner_count = building->corner_count,
                                        .corners = building_corners(building),
-                                       .storey_count =
-                                           storeys_list(building, storeys),
-.storeys = storeys};
+                                       .storey_count = storeys_list(building, storeys),
+                                       .storeys = storeys};
     building_identify(building, &outline.identity);
     search->visit(search->context, &outline);
 }

@@ -259,8 +259,10 @@ size_t storeys_list(const struct stored_building *building, struct stored_storey
     int count = building->basis == ALIGATE_BASIS_COUNTED ? building->floor_count : 0;
     struct stack stack = stack_of(building, 0);
     for (int k = 0; k < count; k++) {
-        storeys[k] = (struct stored_storey){.floor_int = (int16_t)k, .basis = building->basis,
-            .bottom_m = k ? storeys[k - 1].top_m : 0, .top_m = stack.lobby_m + (float)(k + 1) * stack.storey_m};
+        storeys[k] = (struct stored_storey){.floor_int = (int16_t)k,
+                                            .basis = building->basis,
+                                            .bottom_m = k ? storeys[k - 1].top_m : 0,
+                                            .top_m = stack.lobby_m + (float)(k + 1) * stack.storey_m};
         char number[LABEL_SIZE];
         storeys_number(k, number);
         const char *label = storeys_label(building, k, number);

@@ -8,7 +8,8 @@
 /* A wall 2.6 deviations away, a little beyond the 90% circle, is this close. */
 #define MIN_CLOSENESS 0.005F
 
-enum { MAX_CANDIDATES = 10
+enum {
+    MAX_CANDIDATES = 10
 };
 
 struct candidate {
