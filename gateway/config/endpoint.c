@@ -11,14 +11,15 @@
 
 const char *endpoint_kind_name(enum endpoint_kind kind)
 {
-    static const char *const names[] = {[ENDPOINT_LISTEN] = "listen", [ENDPOINT_CONNECT] = "connect"};
+    static const char *const names[] = {
+        [ENDPOINT_LISTEN] = "listen", [ENDPOINT_CONNECT] = "connect", [ENDPOINT_SERIAL] = "serial"};
     return names[kind];
 }
 
 bool endpoint_is_same(const struct endpoint *one, const struct endpoint *other)
 {
     return one->kind == other->kind && strcmp(one->text, other->text) == 0 &&
-           (one->side == 0) == (other->side == 0);
+           (one->side == 0) == (other->side == 0) && one->is_on_demand == other->is_on_demand;
 }
 
 const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys)
@@ -28,6 +29,7 @@ const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys)
         .table = {
             {"listen", .node = &keys->listen},
             {"connect", .node = &keys->connect},
+            {"serial", .node = &keys->serial},
             {"allow", .node = &keys->allow},
             {"max-connections", .integer = &keys->max_connections, .low = 1, .high = 1000000},
         }};
@@ -93,12 +95,33 @@ static bool add_addresses(struct config_reader *reader, struct component_config 
     return true;
 }
 
+static bool add_serial_ports(struct config_reader *reader, struct component_config *component,
+                             const struct yaml_node *list, size_t side)
+{
+    for (const struct yaml_node *item = reader_first_item(list); item; item = reader_next_item(list, item)) {
+        struct endpoint *endpoint = &component->endpoints[component->endpoint_count++];
+        *endpoint = (struct endpoint){.kind = ENDPOINT_SERIAL, .side = side, .node = item};
+        if (!serial_config_read(reader, item, &endpoint->serial)) {
+            return false;
+        }
+        endpoint->text = endpoint->serial.device;
+    }
+    return true;
+}
+
 bool endpoints_add(struct config_reader *reader, struct component_config *component,
                    const struct yaml_node *owner, const struct endpoint_keys *keys, size_t side)
 {
-    size_t added = reader_item_count(keys->listen) + reader_item_count(keys->connect);
+    size_t added =
+        reader_item_count(keys->listen) + reader_item_count(keys->connect) + reader_item_count(keys->serial);
+    bool takes_serial = strcmp(component->type, "ali") == 0 || strcmp(component->type, "spill") == 0;
+    if (keys->serial && !takes_serial) {
+        return yaml_fail(keys->serial, reader->error, "'serial' is for ALI links and spills, not for type %s",
+                         component->type);
+    }
     if (added == 0) {
-        return yaml_fail(owner, reader->error, "%s needs 'listen' or 'connect'", component->label);
+        return yaml_fail(owner, reader->error, "%s needs %s", component->label,
+                         takes_serial ? "'listen', 'connect' or 'serial'" : "'listen' or 'connect'");
     }
     if (component->endpoint_count + added > MAX_ENDPOINTS) {
         return yaml_fail(owner, reader->error, "%s has more than %d addresses", component->label,
@@ -116,12 +139,16 @@ bool endpoints_add(struct config_reader *reader, struct component_config *compon
     struct endpoint model = {.side = side, .max_connections = (size_t)keys->max_connections};
     return read_allowed(reader, keys->allow, &model) &&
            add_addresses(reader, component, keys->listen, model, ENDPOINT_LISTEN) &&
-           add_addresses(reader, component, keys->connect, model, ENDPOINT_CONNECT);
+           add_addresses(reader, component, keys->connect, model, ENDPOINT_CONNECT) &&
+           add_serial_ports(reader, component, keys->serial, side);
 }
 
 static int compare_addresses(const struct endpoint *left, const struct endpoint *right)
 {
     int order = left->address.port - right->address.port;
+    if (order == 0 && left->kind == ENDPOINT_SERIAL) {
+        return strcmp(left->text, right->text);
+    }
     return order ? order : strcmp(left->address.host, right->address.host);
 }
 
@@ -148,7 +175,8 @@ bool endpoints_check_distinct(struct config_reader *reader)
     for (size_t i = 0; i < config->component_count; i++) {
         for (size_t j = 0; j < config->components[i]->endpoint_count; j++) {
             const struct endpoint *endpoint = &config->components[i]->endpoints[j];
-            if (endpoint->kind == ENDPOINT_LISTEN && endpoint->address.port != 0) {
+            if (endpoint->kind == ENDPOINT_SERIAL ||
+                (endpoint->kind == ENDPOINT_LISTEN && endpoint->address.port != 0)) {
                 listeners[count++] = endpoint;
             }
         }
@@ -156,8 +184,9 @@ bool endpoints_check_distinct(struct config_reader *reader)
     qsort(listeners, count, sizeof(void *), compare_listeners);
     for (size_t i = 1; i < count; i++) {
         if (compare_addresses(listeners[i - 1], listeners[i]) == 0) {
-            return yaml_fail(listeners[i]->node, reader->error, "line %zu already listens on %s",
-                             listeners[i - 1]->node->line, listeners[i]->text);
+            return yaml_fail(
+                listeners[i]->node, reader->error, "line %zu already %s %s", listeners[i - 1]->node->line,
+                listeners[i]->kind == ENDPOINT_SERIAL ? "uses" : "listens on", listeners[i]->text);
         }
     }
     return true;

@@ -1,8 +1,8 @@
-/* Where a component's links come from: the keys listen and connect, and who may use them. */
+/* Where a component's links come from: the keys listen, connect and serial, and who may use them. */
 #ifndef GATEWAY_CONFIG_ENDPOINT_H
 #define GATEWAY_CONFIG_ENDPOINT_H
 
-#include "gateway/config/yaml_file.h"
+#include "gateway/config/serial_config.h"
 #include "gateway/util/host_port.h"
 #include "gateway/util/network.h"
 
@@ -12,6 +12,7 @@ struct config_reader;
 enum endpoint_kind {
     ENDPOINT_LISTEN,
     ENDPOINT_CONNECT,
+    ENDPOINT_SERIAL,
 };
 
 /* Its key in the config. */
@@ -19,20 +20,22 @@ const char *endpoint_kind_name(enum endpoint_kind kind);
 
 struct endpoint {
     enum endpoint_kind kind;
-    const char *text; /* As written. */
+    const char *text; /* The address as written, or the device. */
     size_t side;      /* 0, except for the far side or sides of a relay. */
     const struct yaml_node *node;
     struct host_port address;
     const struct network *allowed; /* With none, every peer is. */
     size_t allowed_count;
     size_t max_connections;
+    bool is_on_demand; /* It connects only when its component dials, and as often. */
+    struct serial_config serial;
 };
 
 /* Whether a link made for one may carry on under the other after a reload. */
 bool endpoint_is_same(const struct endpoint *one, const struct endpoint *other);
 
 struct endpoint_keys {
-    const struct yaml_node *listen, *connect, *allow;
+    const struct yaml_node *listen, *connect, *serial, *allow;
     int64_t max_connections;
     struct yaml_setting table[8];
 };
@@ -41,11 +44,12 @@ struct endpoint_keys {
 const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys);
 
 /* Adds what keys holds to the component's endpoints. Fails, blaming owner, if it holds none; and on a bad
- * address, or a listener beyond loopback that anyone could use. */
+ * address, a listener beyond loopback that anyone could use, or a serial port for what is no ALI link or
+ * spill. */
 bool endpoints_add(struct config_reader *reader, struct component_config *component,
                    const struct yaml_node *owner, const struct endpoint_keys *keys, size_t side);
 
-/* Fails if two listeners of the config have one address. */
+/* Fails if two listeners of the config have one address, or two links one serial port. */
 bool endpoints_check_distinct(struct config_reader *reader);
 
 #endif

@@ -19,8 +19,8 @@ enum log_level {
 
 /* One answered bid, or one location that a relay passed on. It lasts only as long as the call to the host. */
 struct call_report {
-    int64_t started_ms; /* Since 1970 UTC. */
-    int64_t latency_us;
+    int64_t started_ms;                    /* Since 1970 UTC. */
+    int64_t latency_us;                    /* Negative for an answer whose request a relay never saw. */
     const struct component_config *via;    /* The PSAP or relay. */
     const struct component_config *source; /* NULL if none was asked. */
     const struct route *route;             /* NULL if there is none. */
@@ -43,8 +43,11 @@ struct core_host {
     void (*unlisten)(void *context, struct port *port);
     /* After this succeeds, the host calls link_opened or link_lost. */
     bool (*connect)(void *context, struct link *link, struct aligate_error *error);
-    /* A failure, or a queue past its bound, comes back later as link_lost. */
+    /* A failure, or a queue past its bound, comes back later as link_lost. A serial port that is behind
+     * drops the whole of what one call gives it instead, and says so with link_note_dropped. */
     void (*send)(void *context, struct link *link, const uint8_t *bytes, size_t length);
+    /* Optional. Tells the peer, after what is queued, that no more will come. Reading goes on. */
+    void (*end)(void *context, struct link *link);
     /* The host delivers what it has queued if it can, and never mentions the link again. */
     void (*close)(void *context, struct link *link);
 

@@ -32,6 +32,9 @@ static void retry_later(struct port *port, const char *problem)
     int64_t wait_us = FIRST_RETRY_US << (port->failures < 8 ? port->failures : 8);
     wait_us = wait_us < LONGEST_RETRY_US ? wait_us : LONGEST_RETRY_US;
     port->failures += port->failures < UINT16_MAX;
+    if (port->endpoint->is_on_demand) {
+        return;
+    }
     /* Jitter keeps the links of many gateways from returning in step. */
     int64_t jitter_us = (int64_t)(core_random(core) % (uint64_t)(wait_us / 2));
     timer_set(&core->timers, &port->retry, core->now_us + wait_us - jitter_us);
@@ -73,7 +76,7 @@ static void start_listening(struct port *port)
     }
 }
 
-static void start_connecting(struct port *port)
+struct link *port_dial(struct port *port)
 {
     struct core *core = core_of(port);
     struct aligate_error error;
@@ -81,12 +84,12 @@ static void start_connecting(struct port *port)
     struct link *link = create_link(port, port->endpoint->text);
     if (!link) {
         retry_later(port, "out of memory");
-    } else if (core->host.connect(core->host.context, link, &error)) {
-        timer_set(&core->timers, &port->retry, core->now_us + CONNECT_TIMEOUT_US);
-    } else {
+    } else if (!core->host.connect(core->host.context, link, &error)) {
         forget_link(link);
         retry_later(port, error.message);
+        return NULL;
     }
+    return link;
 }
 
 void port_open(struct port *port)
@@ -96,8 +99,8 @@ void port_open(struct port *port)
     }
     if (is_listener(port)) {
         start_listening(port);
-    } else if (port->link_count == 0) {
-        start_connecting(port);
+    } else if (port->link_count == 0 && !port->endpoint->is_on_demand && port_dial(port)) {
+        timer_set(&core_of(port)->timers, &port->retry, core_of(port)->now_us + CONNECT_TIMEOUT_US);
     }
 }
 
@@ -141,13 +144,28 @@ void port_stop_listening(struct port *port)
     }
 }
 
+static void move_link(struct link *link, struct port *port)
+{
+    link->port->link_count--;
+    list_remove(&link->in_port);
+    link->port = port;
+    list_append(&port->links, &link->in_port);
+    port->link_count++;
+}
+
 void port_retire(struct port *port, const char *reason)
 {
     port->is_retired = true;
     port_stop_listening(port);
     timer_cancel(&core_of(port)->timers, &port->retry);
     while (!list_is_empty(&port->links)) {
-        link_retire(CONTAINER_OF(port->links.next, struct link, in_port), reason);
+        struct link *link = CONTAINER_OF(port->links.next, struct link, in_port);
+        struct port *shelter = link->role->shelter ? link->role->shelter(link) : NULL;
+        if (shelter) {
+            move_link(link, shelter);
+        } else {
+            link_retire(link, reason);
+        }
     }
 }
 
@@ -160,6 +178,9 @@ const char *port_state_name(const struct port *port)
                                         [LINK_CLOSED] = "down"};
     if (is_listener(port)) {
         return port->is_listening ? "listening" : "down";
+    }
+    if (port->endpoint->is_on_demand && port->link_count == 0 && port->failures == 0) {
+        return "idle";
     }
     return port->link_count ? names[CONTAINER_OF(port->links.next, struct link, in_port)->state] : "down";
 }
@@ -191,6 +212,9 @@ void link_opened(struct link *link)
         timer_cancel(&core->timers, &link->port->retry);
         link->port->changed_ms = core->wall_ms;
     }
+    if (link->port->endpoint->is_on_demand) {
+        link->port->failures = 0;
+    }
     component_log(link->component, LOG_LEVEL_INFO, "%s is up", link->peer);
     if (link->role->opened) {
         link->role->opened(link);
@@ -204,7 +228,10 @@ void link_received(struct link *link, const uint8_t *bytes, size_t length)
 
 void link_ended(struct link *link)
 {
-    if (link->state != LINK_CONNECTING && link->role->owes && link->role->owes(link)) {
+    if (link->state != LINK_CONNECTING && link->role->ended) {
+        link->state = LINK_ENDED;
+        link->role->ended(link);
+    } else if (link->state != LINK_CONNECTING && link->role->owes && link->role->owes(link)) {
         link->state = LINK_ENDED;
     } else {
         link_retire(link, "closed by the peer");
@@ -217,7 +244,7 @@ static void note_loss(struct link *link, bool was_open, const char *reason)
     struct core *core = core_of(port);
     if (is_listener(port) && !was_open && !port->is_retired) {
         port_refuse(port, link->peer, reason);
-    } else if (is_listener(port) || port->is_retired) {
+    } else if (is_listener(port) || port->is_retired || (was_open && port->endpoint->is_on_demand)) {
         component_log(link->component, LOG_LEVEL_INFO, "%s is down: %s", link->peer, reason);
     } else {
         if (was_open) {
@@ -242,6 +269,8 @@ void link_lost(struct link *link, const char *reason)
     link->component->open_link_count -= was_open;
     if (was_open && link->role->closed) {
         link->role->closed(link);
+    } else if (!was_open && link->role->failed) {
+        link->role->failed(link);
     }
 }
 
@@ -259,6 +288,23 @@ void link_send(struct link *link, const void *bytes, size_t length)
         const struct core_host *host = &link->component->core->host;
         host->send(host->context, link, bytes, length);
     }
+}
+
+void link_end(struct link *link)
+{
+    const struct core_host *host = &link->component->core->host;
+    if (!host->end) {
+        link_lost(link, "nothing more to send");
+    } else if (link->state != LINK_CLOSED) {
+        host->end(host->context, link);
+    }
+}
+
+void link_note_dropped(struct link *link, size_t count)
+{
+    link->component->counters[COUNTER_UNDELIVERED] += count;
+    component_log(link->component, LOG_LEVEL_WARNING,
+                  "%s is more than max-backlog behind: dropped %zu messages", link->peer, count);
 }
 
 void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length)

@@ -4,7 +4,7 @@
 
 #include "gateway/core/component.h"
 
-#define LINK_PEER_SIZE 64
+#define LINK_PEER_SIZE 160 /* The lasting name of a USB adapter is long. */
 #define BAD_MESSAGE_BYTES 256
 
 struct bad_message {
@@ -52,6 +52,12 @@ struct link_role {
     void (*retiring)(struct link *link);
     /* For a link that was opened. */
     void (*closed)(struct link *link);
+    /* For one that never was. */
+    void (*failed)(struct link *link);
+    /* In place of owes: the link is now ENDED, and it is for the role to close it. */
+    void (*ended)(struct link *link);
+    /* The link's port is being retired. Returns another port on which it may finish its work, or NULL. */
+    struct port *(*shelter)(struct link *link);
 };
 
 struct link {
@@ -79,11 +85,15 @@ void link_received(struct link *link, const uint8_t *bytes, size_t length);
 void link_ended(struct link *link);
 /* The core calls the host's close in return. */
 void link_lost(struct link *link, const char *reason);
+/* Counts and logs messages for which a serial port had no time. */
+void link_note_dropped(struct link *link, size_t count);
 
 /* For the core's own parts. */
 
 /* Does nothing on a link that is closed. */
 void link_send(struct link *link, const void *bytes, size_t length);
+/* Sends the end of the stream. A host that cannot do that closes the link. */
+void link_end(struct link *link);
 /* The same as link_lost, for a sound link: its role may still send. */
 void link_retire(struct link *link, const char *reason);
 /* Counts the message and keeps it for the operator. problem is not logged, so it may quote the message. */
@@ -95,6 +105,9 @@ const char *port_state_name(const struct port *port);
 void port_configure(struct port *port, struct component *component, const struct endpoint *endpoint);
 /* Starts to listen or connect, unless it is doing so or waiting to. */
 void port_open(struct port *port);
+/* Starts one more connection from a port that connects on demand. The caller limits how long it may take.
+ * NULL if it failed at once. */
+struct link *port_dial(struct port *port);
 /* Brings the next attempt forward, because a bid is waiting. */
 void port_hurry(struct port *port);
 void port_stop_listening(struct port *port);

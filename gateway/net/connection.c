@@ -12,6 +12,8 @@
 /* libuv reads a busy stream 32 times in a row. Small reads keep one flood of bids from stalling the rest. */
 #define BID_READ_BYTES 1024
 #define LINGER_US MS_TO_US(1000)
+/* Time for two screens at 1200 bit/s. */
+#define MAX_EXTRA_LINGERS 9
 
 struct connection *connection_create(struct net *net)
 {
@@ -45,6 +47,9 @@ static void close_now(struct connection *connection)
         return;
     }
     tcp_abandon_lookup(connection);
+    if (connection->line) {
+        connection->line->release(connection);
+    }
     list_remove(&connection->in_unflushed);
     list_remove(&connection->in_lingering);
     uv_close(&connection->handle, on_handle_closed);
@@ -71,6 +76,10 @@ static void on_allocate(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 static void on_read(uv_stream_t *stream, ssize_t length, const uv_buf_t *buffer)
 {
     struct connection *connection = (struct connection *)stream;
+    if (length < 0 && connection->line) {
+        connection_fail(connection, "the device has gone");
+        return;
+    }
     if (length < 0 && length != UV_EOF) {
         connection_fail(connection, uv_strerror((int)length));
         return;
@@ -107,6 +116,12 @@ static void mark_unflushed(struct connection *connection)
     if (list_is_empty(&connection->in_unflushed)) {
         list_append(&connection->net->unflushed, &connection->in_unflushed);
     }
+}
+
+void connection_open_soon(struct connection *connection)
+{
+    connection->opens_soon = true;
+    mark_unflushed(connection);
 }
 
 static void on_written(uv_write_t *request, int status)
@@ -164,10 +179,23 @@ static const char *make_room(struct connection *connection, size_t length)
     return NULL;
 }
 
+static size_t line_backlog_bytes(const struct connection *connection)
+{
+    return connection->queue.length + uv_stream_get_write_queue_size(&connection->stream) +
+           connection->line->unsent_bytes(connection);
+}
+
 void connection_send(struct connection *connection, const uint8_t *bytes, size_t length)
 {
-    if (connection->queue.length >= SMALL_QUEUE_BYTES / 2) {
+    if (connection->line || connection->queue.length >= SMALL_QUEUE_BYTES / 2) {
         write_queue(connection);
+    }
+    /* Closing a line that is behind would cut one screen short and lose all the others. */
+    if (connection->line &&
+        line_backlog_bytes(connection) > connection->line->max_backlog_bytes(connection)) {
+        connection->dropped_count++;
+        mark_unflushed(connection);
+        return;
     }
     if (!connection->failure) {
         connection->failure = make_room(connection, length);
@@ -180,6 +208,19 @@ void connection_send(struct connection *connection, const uint8_t *bytes, size_t
     mark_unflushed(connection);
 }
 
+void connection_end(struct connection *connection)
+{
+    connection->ends_soon = true;
+    mark_unflushed(connection);
+}
+
+static void linger(struct connection *connection)
+{
+    connection->linger_until_us = connection->net->core->now_us + LINGER_US;
+    list_remove(&connection->in_lingering);
+    list_append(&connection->net->lingering, &connection->in_lingering);
+}
+
 /* Closing a socket with unread input resets it, and the peer may then lose the last answer. So the write side
  * is shut, and input is thrown away until the peer closes too. */
 void connection_close(struct connection *connection)
@@ -189,28 +230,51 @@ void connection_close(struct connection *connection)
         close_now(connection);
         return;
     }
-    connection->linger_until_us = connection->net->core->now_us + LINGER_US;
-    list_append(&connection->net->lingering, &connection->in_lingering);
-    mark_unflushed(connection);
+    linger(connection);
+    connection_end(connection);
 }
 
 static void on_shutdown(uv_shutdown_t *request, int status)
 {
     struct connection *connection = CONTAINER_OF(request, struct connection, shutdown_request);
-    if (status != 0 || connection->has_ended) {
+    if (status != 0) {
+        connection_fail(connection, uv_strerror(status));
+    } else if (!connection->link && connection->has_ended) {
         close_now(connection);
+    }
+}
+
+/* Everything queued has been written. */
+static void finish_writing(struct connection *connection)
+{
+    if (!connection->link &&
+        (connection->line ? line_backlog_bytes(connection) == 0 : connection->has_ended)) {
+        close_now(connection);
+    } else if (!connection->line && !connection->is_shut) {
+        connection->is_shut = true;
+        int status = uv_shutdown(&connection->shutdown_request, &connection->stream, on_shutdown);
+        if (status != 0) {
+            connection_fail(connection, uv_strerror(status));
+        }
     }
 }
 
 static void flush(struct connection *connection)
 {
+    if (connection->opens_soon) {
+        connection->opens_soon = false;
+        connection_open(connection);
+        return;
+    }
+    if (connection->dropped_count > 0 && connection->link) {
+        link_note_dropped(connection->link, connection->dropped_count);
+        connection->dropped_count = 0;
+    }
     write_queue(connection);
     if (connection->failure) {
         connection_fail(connection, connection->failure);
-    } else if (!connection->link && !connection->writing.bytes &&
-               (connection->has_ended ||
-                uv_shutdown(&connection->shutdown_request, &connection->stream, on_shutdown) != 0)) {
-        close_now(connection);
+    } else if (connection->ends_soon && !connection->writing.bytes) {
+        finish_writing(connection);
     }
 }
 
@@ -231,6 +295,12 @@ int64_t connections_linger_due_us(const struct net *net)
 void connections_end_lingering(struct net *net)
 {
     while (connections_linger_due_us(net) <= net->core->now_us) {
-        close_now(CONTAINER_OF(net->lingering.next, struct connection, in_lingering));
+        struct connection *connection = CONTAINER_OF(net->lingering.next, struct connection, in_lingering);
+        if (connection->line && line_backlog_bytes(connection) > 0 &&
+            connection->extra_lingers++ < MAX_EXTRA_LINGERS) {
+            linger(connection);
+        } else {
+            close_now(connection);
+        }
     }
 }

@@ -11,12 +11,23 @@ struct byte_queue {
     size_t length, size;
 };
 
+struct connection;
+
+/* What sets a serial line apart from a socket: it is slow, and has no end of stream to send or receive. */
+struct line_driver {
+    size_t (*unsent_bytes)(const struct connection *connection); /* Written, but not yet on the wire. */
+    size_t (*max_backlog_bytes)(const struct connection *connection);
+    void (*release)(const struct connection *connection); /* Just before the handle closes. */
+};
+
 struct connection {
     union {
         uv_handle_t handle;
         uv_stream_t stream;
         uv_tcp_t tcp;
+        uv_pipe_t pipe;
     };
+    const struct line_driver *line; /* NULL for a socket. */
     struct net *net;
     struct link *link; /* NULL once the core has closed it. */
     struct network peer;
@@ -28,18 +39,24 @@ struct connection {
     uv_shutdown_t shutdown_request;
     struct list in_unflushed, in_lingering;
     int64_t linger_until_us;
-    const char *failure; /* A static text. Nothing more is written. */
+    unsigned extra_lingers;
+    size_t dropped_count; /* Messages of which the core has yet to hear. */
+    const char *failure;  /* A static text. Nothing more is written. */
     bool is_reading, has_ended;
+    bool opens_soon, ends_soon, is_shut;
 };
 
 /* The caller initialises the handle before anything else. NULL if memory ran out. */
 struct connection *connection_create(struct net *net);
 /* Starts to read, and tells the core that the link is open. */
 void connection_open(struct connection *connection);
+/* The same before the loop next waits, for when the core is the caller. */
+void connection_open_soon(struct connection *connection);
 /* Tells the core, if it still has the link, and closes at once. */
 void connection_fail(struct connection *connection, const char *reason);
 
 void connection_send(struct connection *connection, const uint8_t *bytes, size_t length);
+void connection_end(struct connection *connection);
 void connection_close(struct connection *connection);
 
 /* Writes what the last turn of the loop queued: one system call for a link, however many messages. */

@@ -1,6 +1,7 @@
 #include "gateway/net/net.h"
 
 #include "gateway/net/connection.h"
+#include "gateway/net/serial.h"
 #include "gateway/net/tcp.h"
 
 #include <time.h>
@@ -61,13 +62,20 @@ static void host_unlisten(void *net, struct port *port)
 
 static bool host_connect(void *net, struct link *link, struct aligate_error *error)
 {
-    return tcp_connect(net, link, error);
+    return link->port->endpoint->kind == ENDPOINT_SERIAL ? serial_open(net, link, error)
+                                                         : tcp_connect(net, link, error);
 }
 
 static void host_send(void *net, struct link *link, const uint8_t *bytes, size_t length)
 {
     (void)net;
     connection_send(link->host_data, bytes, length);
+}
+
+static void host_end(void *net, struct link *link)
+{
+    (void)net;
+    connection_end(link->host_data);
 }
 
 static void host_close(void *net, struct link *link)
@@ -83,6 +91,7 @@ bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*o
     host.unlisten = host_unlisten;
     host.connect = host_connect;
     host.send = host_send;
+    host.end = host_end;
     host.close = host_close;
     net->core = core_create(&host, uv_hrtime() ^ (uint64_t)uv_os_getpid());
     if (!net->core) {
@@ -100,17 +109,24 @@ bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*o
     return true;
 }
 
+static void review_link(struct link *link)
+{
+    const struct connection *connection = link->host_data;
+    struct aligate_error error;
+    if (!tcp_is_allowed(link->port->endpoint, &connection->peer)) {
+        link_lost(link, "no longer under 'allow'");
+    } else if (connection->line && !serial_reconfigure(link, &error)) {
+        link_lost(link, error.message);
+    }
+}
+
 void net_review_peers(struct net *net)
 {
     for (size_t i = 0; i < net->core->config->component_count; i++) {
         const struct component *component = net->core->components[i];
         for (size_t j = 0; j < component->port_count; j++) {
             LIST_EACH (node, &component->ports[j]->links) {
-                struct link *link = CONTAINER_OF(node, struct link, in_port);
-                const struct connection *connection = link->host_data;
-                if (!tcp_is_allowed(link->port->endpoint, &connection->peer)) {
-                    link_lost(link, "no longer under 'allow'");
-                }
+                review_link(CONTAINER_OF(node, struct link, in_port));
             }
         }
     }

@@ -28,7 +28,7 @@ struct net {
 bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*on_stopped)(struct net *));
 /* Call this before any call into the core. */
 void net_tell_time(struct net *net);
-/* After a reload: closes the links of peers that are no longer allowed. */
+/* After a reload: closes the links of peers that are no longer allowed, and sets serial ports anew. */
 void net_review_peers(struct net *net);
 
 #endif
