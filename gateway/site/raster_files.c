@@ -14,6 +14,7 @@
 enum {
     MAX_FOLDER_DEPTH = 16,
     MAX_PRJ_BYTES = 65536,
+    MAX_MARKED_TEXT_BYTES = 256 << 20,
     BLOCK_CACHE_BYTES = 384 << 20
 };
 
@@ -41,16 +42,38 @@ static bool has_byte_order_mark(const char *path)
     return memcmp(start, "\xef\xbb\xbf", 3) == 0 || memcmp(start, "\xff\xfe", 2) == 0;
 }
 
+/* GDAL knows no text grid that starts with a byte-order mark, so it is given a plain copy in memory. */
+static GDALDatasetH open_marked_text(const char *path)
+{
+    struct file_contents text;
+    if (!file_read_text(path, MAX_MARKED_TEXT_BYTES, &text, NULL)) {
+        return NULL;
+    }
+    char *copy = CPLStrdup(CPLFormFilename("/vsimem", CPLGetFilename(path), NULL));
+    VSIFCloseL(VSIFileFromMemBuffer(copy, (GByte *)text.bytes, text.length, true));
+    GDALDatasetH dataset = GDALOpenEx(copy, GDAL_OF_RASTER, NULL, NULL, NULL);
+    /* The copy lasts while it is open. */
+    VSIUnlink(copy);
+    CPLFree(copy);
+    if (dataset) {
+        /* By this name raster_crs finds its .prj file. */
+        GDALSetDescription(dataset, path);
+    }
+    return dataset;
+}
+
 GDALDatasetH raster_open(const char *path, struct aligate_error *error)
 {
     CPLErrorReset();
     GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, NULL, NULL, NULL);
+    bool is_marked = !dataset && has_byte_order_mark(path);
+    dataset = is_marked ? open_marked_text(path) : dataset;
     VSIStatBufL status;
     if (!dataset && VSIStatL(path, &status) != 0) {
         aligate_fail(error, "%s", strerror(ENOENT));
-    } else if (!dataset && has_byte_order_mark(path)) {
-        aligate_fail(
-            error, "GDAL cannot read a text grid that starts with a byte-order mark; save it as plain ASCII");
+    } else if (!dataset && is_marked) {
+        aligate_fail(error, "it starts with a byte-order mark, and GDAL cannot read it; if it is a grid, "
+                            "save it as plain ASCII");
     } else if (!dataset) {
         aligate_fail(error, "not a raster that GDAL can read: %s", CPLGetLastErrorMsg());
     } else if (GDALGetRasterCount(dataset) == 0) {

@@ -151,6 +151,18 @@ def test_a_folders_geopackages_count_if_they_hold_terrain(pack, tmp_path):
     assert "dem.gpkg" in build(pack, "--terrain", folder, *ELLIPSOIDAL).stdout
 
 
+def test_text_grids_read_as_notepad_saves_them(pack, tmp_path):
+    lats = {"utf-8-sig": 40, "utf-16": 40.01}
+    for encoding, lat in lats.items():
+        grid = tmp_path / f"dem/{encoding}.asc"
+        grid.parent.mkdir(exist_ok=True)
+        gdal.Translate(str(grid), str(write_flat(tmp_path / "flat.tif", 10, lat)))
+        for path in (grid, grid.with_suffix(".prj")):
+            path.write_text(path.read_text(), encoding, newline="\r\n")
+    build(pack, "--terrain", tmp_path / "dem", *ELLIPSOIDAL)
+    assert elevations(pack, [(lat, -75) for lat in lats.values()]) == [10, 10]
+
+
 def test_a_damaged_tile_fails_the_build(pack, tmp_path):
     write_flat(tmp_path / "dem/good.tif", 10)
     bad = write_flat(tmp_path / "dem/bad.tif", 10, lat=40.01)
