@@ -6,8 +6,11 @@
 #include <string.h>
 
 enum {
-    CACHE_SIDE = 64, /* In cells. Cells of one search never share a slot. */
-    MAX_CACHED_BYTES = 16 << 20,
+    SLOT_BITS = 17,
+    SLOT_COUNT = 1 << SLOT_BITS,
+    /* The cache is emptied only between searches, so one search may take it past these. */
+    MAX_CACHED_CELLS = SLOT_COUNT / 2,
+    MAX_CACHED_BYTES = 64 << 20,
     TEXTS_IN_BUILDING = 3
 };
 
@@ -20,8 +23,8 @@ struct cell {
 struct cells {
     struct pack *pack;
     bool empty;
-    size_t cached_bytes;
-    struct cell cache[CACHE_SIDE * CACHE_SIDE];
+    size_t cached_cells, cached_bytes;
+    struct cell cache[SLOT_COUNT]; /* Open addressing; no cell has the key 0. */
 };
 
 static bool all_within(const float *numbers, size_t count, float limit)
@@ -98,39 +101,50 @@ static bool cell_is_sound(const struct cell *cell)
     return true;
 }
 
-static void evict(struct cells *cells, struct cell *cell)
-{
-    cells->cached_bytes -= cell->size;
-    free(cell->bytes);
-    *cell = (struct cell){0};
-}
-
 static void evict_all(struct cells *cells)
 {
-    for (size_t i = 0; i < CACHE_SIDE * CACHE_SIDE; i++) {
-        evict(cells, &cells->cache[i]);
+    for (struct cell *cell = cells->cache; cells->cached_cells > 0; cell++) {
+        if (cell->key) {
+            free(cell->bytes);
+            *cell = (struct cell){0};
+            cells->cached_cells--;
+        }
     }
+    cells->cached_bytes = 0;
+}
+
+/* Where the cell is, or else where it belongs. */
+static struct cell *find_slot(struct cells *cells, uint64_t key)
+{
+    size_t slot = key * UINT64_C(0x9e3779b97f4a7c15) >> (64 - SLOT_BITS);
+    while (cells->cache[slot].key && cells->cache[slot].key != key) {
+        slot = (slot + 1) % SLOT_COUNT;
+    }
+    return &cells->cache[slot];
 }
 
 /* NULL on damage. */
 static const struct cell *fetch_cell(struct cells *cells, int32_t row, int32_t column)
 {
-    uint64_t key = cell_key(row, column);
-    struct cell *cell =
-        &cells->cache[(uint32_t)row % CACHE_SIDE * CACHE_SIDE + (uint32_t)column % CACHE_SIDE];
-    if (cell->key == key) {
-        return cell;
+    struct cell cell = {.key = cell_key(row, column)};
+    struct cell *slot = find_slot(cells, cell.key);
+    if (slot->key) {
+        return slot;
     }
-    evict(cells, cell);
     struct pack_blob blob = {0};
-    enum pack_status status = pack_fetch(cells->pack, LAYER_CELLS, key, &blob);
-    *cell = status == PACK_FOUND ? (struct cell){key, blob.bytes, blob.length} : (struct cell){.key = key};
-    bool sound = status != PACK_DAMAGED && cell_is_sound(cell);
-    cells->cached_bytes += cell->size;
-    if (!sound) {
-        evict(cells, cell);
+    enum pack_status status = pack_fetch(cells->pack, LAYER_CELLS, cell.key, &blob);
+    if (status == PACK_FOUND) {
+        cell.bytes = blob.bytes;
+        cell.size = blob.length;
     }
-    return sound ? cell : NULL;
+    if (status == PACK_DAMAGED || !cell_is_sound(&cell)) {
+        free(cell.bytes);
+        return NULL;
+    }
+    *slot = cell;
+    cells->cached_cells++;
+    cells->cached_bytes += cell.size;
+    return slot;
 }
 
 struct cells *cells_open(struct pack *pack, struct aligate_error *error)
@@ -214,7 +228,7 @@ bool cells_search(struct cells *cells, double lat, double lon, double reach_m,
     if (!(fabs(lat) <= MAX_BUILDING_LAT && fabs(lon) <= 180)) {
         return true;
     }
-    if (cells->cached_bytes > MAX_CACHED_BYTES) {
+    if (cells->cached_cells > MAX_CACHED_CELLS || cells->cached_bytes > MAX_CACHED_BYTES) {
         evict_all(cells);
     }
     reach_m = reach_m >= 0 && reach_m < MAX_REACH_M ? reach_m : MAX_REACH_M;

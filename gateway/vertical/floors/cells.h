@@ -6,7 +6,7 @@
 
 #include <aligate/error.h>
 
-/* A search this wide spans fewer cells than the cache does, even at MAX_BUILDING_LAT. */
+/* A search this wide spans a few hundred cells at most, even at MAX_BUILDING_LAT. */
 #define MAX_REACH_M 300
 
 struct cells;
