@@ -6,7 +6,6 @@ enum {
     CONSTRUCTED = 0x20,
     LONG_TAG = 0x1f,
     MORE = 0x80,
-    MAX_LENGTH = 0xffffff,
 };
 
 static enum ber_status refuse(enum ber_status status, struct aligate_error *error, size_t offset,
@@ -58,7 +57,7 @@ static enum ber_status read_length(struct ber_reader *reader, struct ber_element
             return refuse(BER_SHORT, error, offset, "the octets end inside a length");
         }
         *length = *length << 8 | reader->bytes[reader->at++];
-        if (*length > MAX_LENGTH) {
+        if (*length > BER_MAX_LENGTH) {
             return refuse(BER_BAD, error, offset, "a length is over 16 MiB");
         }
     }
@@ -168,6 +167,11 @@ bool ber_tag_is_constructed(uint32_t tag)
     return tag >> 8 * (significant_octets(tag) - 1) & CONSTRUCTED;
 }
 
+bool ber_tag_is_same(uint32_t tag, uint32_t other)
+{
+    return tag == other || (tag ^ other) == (uint32_t)CONSTRUCTED << 8 * (significant_octets(tag) - 1);
+}
+
 static bool has_room(struct ber_writer *writer, size_t length)
 {
     writer->overflowed |= length > writer->size - writer->used;
@@ -212,6 +216,23 @@ void ber_close(struct ber_writer *writer, size_t content_offset)
         writer->used = content_offset;
         ber_write_number(writer, (uint32_t)length, extra);
         writer->used += length;
+    }
+}
+
+void ber_set_length(struct ber_writer *writer, const struct ber_element *element, size_t length)
+{
+    size_t had = element->content_offset - element->length_offset - 1;
+    size_t needed = length < MORE ? 0 : significant_octets(length);
+    size_t octets = needed > had ? needed : had;
+    if (element->indefinite || !has_room(writer, octets - had)) {
+        return;
+    }
+    uint8_t *first = writer->bytes + element->length_offset;
+    memmove(first + 1 + octets, first + 1 + had, writer->used - element->content_offset);
+    writer->used += octets - had;
+    *first = (uint8_t)(octets ? MORE | octets : length);
+    for (; octets > 0; octets--, length >>= 8) {
+        first[octets] = (uint8_t)length;
     }
 }
 

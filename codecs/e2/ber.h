@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define BER_MAX_DEPTH 32
+#define BER_MAX_LENGTH 0xffffff
 
 /* Offsets count from bytes, at every depth, so that an error or a rewrite can use them as they are. */
 struct ber_reader {
@@ -44,6 +45,8 @@ bool ber_read_unsigned(const struct ber_element *element, int *value, struct ali
 /* False unless tag is one whole identifier, and not the end-of-contents mark. */
 bool ber_tag_is_valid(uint32_t tag);
 bool ber_tag_is_constructed(uint32_t tag);
+/* In class and number, be they primitive or constructed. */
+bool ber_tag_is_same(uint32_t tag, uint32_t other);
 
 /* Once something does not fit, overflowed is set and nothing more is written. */
 struct ber_writer {
@@ -59,6 +62,9 @@ void ber_write_number(struct ber_writer *writer, uint32_t value, size_t octets);
  */
 size_t ber_open(struct ber_writer *writer, uint32_t tag);
 void ber_close(struct ber_writer *writer, size_t content_offset);
+/* Raises the length of an element whose header the writer holds at the offsets at which it was read. The
+ * length keeps its form, and takes more octets only if it must. */
+void ber_set_length(struct ber_writer *writer, const struct ber_element *element, size_t length);
 void ber_put(struct ber_writer *writer, uint32_t tag, const void *content, size_t length);
 void ber_put_number(struct ber_writer *writer, uint32_t tag, uint32_t value, size_t octets);
 

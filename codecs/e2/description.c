@@ -1,5 +1,6 @@
 #include "codecs/e2/description.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <utf8proc.h>
 
@@ -45,6 +46,16 @@ static bool is_name_character(uint8_t byte)
     return is_letter(byte) || (byte >= '0' && byte <= '9') || byte == '-' || byte == '_' || byte == ':';
 }
 
+/* name points into a tag, so a '>' ends it at the latest. */
+static size_t name_length(const uint8_t *name)
+{
+    size_t length = 0;
+    while (is_name_character(name[length])) {
+        length++;
+    }
+    return length;
+}
+
 /* The offset after the tag that starts at the '<' at start, or 0 if that '<' is only text. */
 static size_t tag_end(const uint8_t *bytes, size_t length, size_t start)
 {
@@ -83,10 +94,8 @@ bool e2_description_next(const uint8_t *bytes, size_t length, size_t *at, struct
     if (start >= length) {
         return false;
     }
-    *span = (struct e2_element_span){.name_offset = start + 1, .text_offset = *at};
-    while (is_name_character(bytes[span->name_offset + span->name_length])) {
-        span->name_length++;
-    }
+    *span = (struct e2_element_span){
+        .name_offset = start + 1, .name_length = name_length(bytes + start + 1), .text_offset = *at};
     size_t end;
     *at = find_tag(bytes, length, *at, &end);
     span->text_length = *at - span->text_offset;
@@ -174,4 +183,101 @@ void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t
             }
         }
     }
+}
+
+static const char *location_name(const struct aligate_e2_profile *profile)
+{
+    size_t i = 0;
+    while (i + 1 < ALIGATE_E2_ELEMENT_COUNT &&
+           e2_elements[i].offset != offsetof(struct aligate_record, location)) {
+        i++;
+    }
+    return profile->element_names[i];
+}
+
+static bool is_space(uint8_t byte)
+{
+    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
+}
+
+static size_t trimmed_end(const uint8_t *bytes, size_t start, size_t end)
+{
+    while (end > start && is_space(bytes[end - 1])) {
+        end--;
+    }
+    return end;
+}
+
+static struct e2_location_place place_after_text(const uint8_t *bytes, size_t start, size_t end)
+{
+    struct e2_location_place place = {.offset = trimmed_end(bytes, start, end)};
+    place.text_length = place.offset - start;
+    place.before[0] = place.text_length > 0 ? ' ' : '\0';
+    while (place.offset + place.padding < end && bytes[place.offset + place.padding] == ' ') {
+        place.padding++;
+    }
+    return place;
+}
+
+static struct e2_location_place place_for_element(const char *name, size_t offset, size_t replaced)
+{
+    struct e2_location_place place = {.offset = offset, .replaced = replaced};
+    snprintf(place.before, sizeof place.before, "<%.15s>", name);
+    snprintf(place.after, sizeof place.after, "</%.15s>", name);
+    return place;
+}
+
+/* At the end, but inside the root if there is one: an element that the last tag closes, with others in it. */
+static size_t offset_for_element(const uint8_t *bytes, size_t length)
+{
+    size_t end = trimmed_end(bytes, 0, length), at = 0, last = end;
+    struct e2_element_span root, child;
+    while (last > 0 && bytes[--last] != '<') {
+    }
+    bool has_root = e2_description_next(bytes, length, &at, &root) && at < last && bytes[at + 1] != '/' &&
+                    e2_description_next(bytes, length, &at, &child) && tag_end(bytes, length, last) == end &&
+                    bytes[last + 1] == '/' && name_length(bytes + last + 2) == root.name_length &&
+                    memcmp(bytes + last + 2, bytes + root.name_offset, root.name_length) == 0;
+    return has_root ? last : end;
+}
+
+/* Of several, the first with text; or else the first. */
+static bool find_element(const char *name, const uint8_t *bytes, size_t length,
+                         struct e2_location_place *place)
+{
+    bool found = false;
+    for (size_t start, end = 0; (start = find_tag(bytes, length, end, &end)) < length;) {
+        if (!same_name(name, bytes + start + 1, name_length(bytes + start + 1))) {
+            continue;
+        }
+        size_t next_end;
+        struct e2_location_place here =
+            bytes[end - 2] == '/' ? place_for_element(name, start, end - start)
+                                  : place_after_text(bytes, end, find_tag(bytes, length, end, &next_end));
+        if (!found || (place->text_length == 0 && here.text_length > 0)) {
+            *place = here;
+        }
+        found = true;
+    }
+    return found;
+}
+
+bool e2_description_find_location(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                  size_t length, struct e2_location_place *place)
+{
+    while (length > 0 && bytes[length - 1] == '\0') {
+        length--;
+    }
+    const char *name = location_name(profile);
+    size_t end;
+    if (!name[0] || memchr(bytes, '\0', length)) {
+        return false;
+    }
+    if (find_tag(bytes, length, 0, &end) == length && trimmed_end(bytes, 0, length) > 0) {
+        /* Text without any element is itself the location, and would be hidden by one. */
+        *place = place_after_text(bytes, 0, length);
+    } else if (!find_element(name, bytes, length, place)) {
+        *place = place_for_element(name, offset_for_element(bytes, length), 0);
+    }
+    return true;
 }

@@ -25,4 +25,17 @@ bool e2_description_next(const uint8_t *bytes, size_t length, size_t *at, struct
 void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length,
                          struct aligate_record *record);
 
+/* Where more text for the LOC element goes in a description, and what must surround it there. */
+struct e2_location_place {
+    size_t offset;
+    size_t replaced;    /* Octets at offset that give way: an empty-element tag. */
+    size_t padding;     /* Spaces at offset, which may be written over. */
+    size_t text_length; /* Of the carrier's own text in the element. */
+    char before[24], after[24];
+};
+
+/* Fails if the description is not text. */
+bool e2_description_find_location(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                  size_t length, struct e2_location_place *place);
+
 #endif

@@ -32,13 +32,18 @@ static enum aligate_e2_framing frame_bare(const uint8_t *bytes, size_t length, s
     return ALIGATE_E2_NEED_MORE;
 }
 
+static size_t prefixed_length(const struct aligate_e2_profile *profile, size_t stated)
+{
+    return stated + (profile->prefix_counts_itself ? 0 : profile->prefix_octets);
+}
+
 static enum aligate_e2_framing frame_prefixed(const struct aligate_e2_profile *profile, const uint8_t *bytes,
                                               size_t length, size_t *frame_length,
                                               struct aligate_error *error)
 {
     size_t prefix = profile->prefix_octets;
     size_t stated = ber_big_endian(bytes, prefix);
-    size_t total = stated + (profile->prefix_counts_itself || stated > ALIGATE_E2_MAX_FRAME ? 0 : prefix);
+    size_t total = stated > ALIGATE_E2_MAX_FRAME ? stated : prefixed_length(profile, stated);
     if (total > ALIGATE_E2_MAX_FRAME) {
         return refuse_length(total, error);
     }
@@ -66,4 +71,32 @@ enum aligate_e2_framing aligate_e2_frame(const struct aligate_e2_profile *profil
     }
     return prefix ? frame_prefixed(profile, bytes, length, frame_length, error)
                   : frame_bare(bytes, length, frame_length, error);
+}
+
+size_t aligate_e2_foreign_length(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                 size_t length)
+{
+    const uint8_t private_constructed = 0xe0;
+    size_t prefix = profile->prefix_octets;
+    if (length == 0 || length < prefix) {
+        return 0;
+    }
+    bool is_package = length > prefix && tcap_is_package(bytes[prefix]);
+    if (prefix) {
+        size_t total = prefixed_length(profile, ber_big_endian(bytes, prefix));
+        return total >= prefix && total <= (is_package ? BER_MAX_LENGTH : ALIGATE_E2_MAX_FRAME) ? total : 0;
+    }
+    struct ber_reader reader = {bytes, 0, length};
+    struct ber_element element;
+    if (bytes[0] < private_constructed) {
+        return 0;
+    }
+    bool is_known =
+        ber_next(&reader, &element, NULL) == BER_OK || (element.content_offset > 0 && !element.indefinite);
+    return is_known && (is_package || element.end <= ALIGATE_E2_MAX_FRAME) ? element.end : 0;
+}
+
+bool aligate_e2_may_be_answer(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length)
+{
+    return length <= profile->prefix_octets || tcap_is_answer(bytes[profile->prefix_octets]);
 }

@@ -16,7 +16,7 @@ bool tcap_is_parameters(uint32_t tag, uint32_t own_tag)
            tag == TCAP_PARAMETER_SET;
 }
 
-static bool is_result(uint32_t tag)
+bool tcap_is_result(uint32_t tag)
 {
     return tag == TCAP_RESULT || tag == TCAP_RESULT_NOT_LAST;
 }
@@ -56,13 +56,13 @@ static bool read_component(uint32_t parameters_tag, struct tcap_package *package
 static bool choose_component(struct tcap_package *package, struct aligate_error *error)
 {
     struct ber_reader reader = ber_inside(&package->components);
-    while (ber_more(&reader) && !is_result(package->component.tag)) {
+    while (ber_more(&reader) && !tcap_is_result(package->component.tag)) {
         struct ber_element element;
         if (ber_next(&reader, &element, error) != BER_OK) {
             return false;
         }
         bool known = element.tag >= TCAP_INVOKE && element.tag <= TCAP_RESULT_NOT_LAST;
-        if (known && (!package->component.tag || is_result(element.tag))) {
+        if (known && (!package->component.tag || tcap_is_result(element.tag))) {
             package->component = element;
         }
     }

@@ -49,6 +49,7 @@ struct tcap_package {
 bool tcap_is_package(uint32_t tag);
 /* Whether such a package carries a transaction id that its receiver chose. */
 bool tcap_is_answer(uint32_t tag);
+bool tcap_is_result(uint32_t tag);
 /* own_tag is accepted besides TCAP's three. */
 bool tcap_is_parameters(uint32_t tag, uint32_t own_tag);
 

@@ -7,6 +7,7 @@
 enum component_kind {
     COMPONENT_E2_SOURCE,
     COMPONENT_PSAP,
+    COMPONENT_E2_RELAY,
     COMPONENT_KIND_COUNT
 };
 

@@ -1,5 +1,6 @@
 #include "gateway/config/config.h"
 
+#include "gateway/config/e2_relay_config.h"
 #include "gateway/config/psap_config.h"
 #include "gateway/config/source_config.h"
 #include "gateway/util/parse.h"
@@ -20,6 +21,7 @@ static const struct component_reader {
     bool is_default; /* For an entry that gives no type. */
 } component_readers[COMPONENT_KIND_COUNT] = {
     [COMPONENT_E2_SOURCE] = {"source", "e2", sizeof(struct e2_source_config), e2_source_config_read, true},
+    [COMPONENT_E2_RELAY] = {"relay", "e2", sizeof(struct e2_relay_config), e2_relay_config_read},
     [COMPONENT_PSAP] = {"psap", "ali", sizeof(struct psap_config), psap_config_read, true},
 };
 

@@ -6,6 +6,7 @@
 
 const struct component_type *const component_types[COMPONENT_KIND_COUNT] = {
     [COMPONENT_E2_SOURCE] = &e2_source_type,
+    [COMPONENT_E2_RELAY] = &e2_relay_type,
     [COMPONENT_PSAP] = &psap_type,
 };
 
@@ -18,6 +19,10 @@ const struct counter_name counter_names[COUNTER_COUNT] = {
     [COUNTER_DROPPED_ANSWERS] = {"dropped_answers", "Answers that were late, repeated or never asked for."},
     [COUNTER_BAD_MESSAGES] = {"bad_messages", "Messages that could not be read."},
     [COUNTER_HEARTBEATS] = {"heartbeats", "Heartbeats sent to a source or received from a PSAP."},
+    [COUNTER_RELAYED_ANSWERS] = {"relayed_answers", "E2 answers passed on."},
+    [COUNTER_HEIGHTS_ADDED] = {"heights_added", "E2 answers passed on with a height added."},
+    [COUNTER_HEIGHTS_WITHOUT_ROOM] = {"heights_without_room",
+                                      "E2 answers that had no room for their height."},
     [COUNTER_LINKS_OPENED] = {"links_opened", "Links that came up."},
     [COUNTER_LINKS_REFUSED] = {"links_refused", "Connections refused."},
 };

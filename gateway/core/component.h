@@ -16,6 +16,9 @@ enum counter {
     COUNTER_DROPPED_ANSWERS,
     COUNTER_BAD_MESSAGES,
     COUNTER_HEARTBEATS,
+    COUNTER_RELAYED_ANSWERS,
+    COUNTER_HEIGHTS_ADDED,
+    COUNTER_HEIGHTS_WITHOUT_ROOM,
     COUNTER_LINKS_OPENED,
     COUNTER_LINKS_REFUSED,
     COUNTER_COUNT
@@ -43,6 +46,7 @@ struct component_type {
     void (*withdraw)(struct component *source, struct call *call);
 };
 
+extern const struct component_type e2_relay_type;
 extern const struct component_type *const component_types[COMPONENT_KIND_COUNT];
 extern const struct component_type e2_source_type, psap_type;
 

@@ -28,7 +28,8 @@ struct port {
 
     struct timer retry; /* The next attempt, or the end of the one under way. */
     int64_t attempt_us;
-    unsigned failures; /* In a row. */
+    unsigned failures;      /* In a row. */
+    int64_t avoid_until_us; /* For a component that chooses which port to dial. */
 };
 
 enum link_state {

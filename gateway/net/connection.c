@@ -86,8 +86,8 @@ static void on_read(uv_stream_t *stream, ssize_t length, const uv_buf_t *buffer)
     }
     connection->has_ended = length == UV_EOF;
     if (!connection->link) {
-        if (connection->has_ended && uv_stream_get_write_queue_size(stream) == 0) {
-            close_now(connection);
+        if (connection->has_ended) {
+            connection_end(connection);
         }
         return;
     }

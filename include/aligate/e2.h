@@ -19,6 +19,13 @@ enum aligate_e2_framing {
 enum aligate_e2_framing aligate_e2_frame(const struct aligate_e2_profile *profile, const uint8_t *bytes,
                                          size_t length, size_t *frame_length, struct aligate_error *error);
 
+/* For a relay, after NOT_E2: the length of a frame that is too long or of an unknown type but still says
+ * where it ends. Otherwise 0. */
+size_t aligate_e2_foreign_length(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                 size_t length);
+/* False once the start of a frame shows that it is no answer. */
+bool aligate_e2_may_be_answer(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length);
+
 enum aligate_e2_shape {
     ALIGATE_E2_SHAPE_POINT,
     ALIGATE_E2_SHAPE_CIRCLE,
@@ -124,5 +131,21 @@ size_t aligate_e2_encode(const struct aligate_e2_profile *profile, const struct 
  * Any kind will do, UNREADABLE too. The frame that was decoded must still be there. */
 void aligate_e2_to_record(const struct aligate_e2_profile *profile, const struct aligate_e2_message *message,
                           struct aligate_record *record);
+
+/* The most octets, as they are on the wire, in the LOC element's text and in the whole description. */
+struct aligate_e2_location_limits {
+    size_t location, description;
+};
+
+/* How many characters aligate_e2_location_add may be given for this frame. 0 unless it is a result whose
+ * parameters can all be told apart and whose description, if it has one, is text. */
+size_t aligate_e2_location_room(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length,
+                                struct aligate_e2_location_limits limits);
+
+/* Copies a result with text after the carrier's own in the LOC element, making the element or the description
+ * if need be. Nothing else changes but the lengths around it. Markup and all but printable ASCII become '?'.
+ * Returns the new length, or 0 if text is empty, the frame is not as above or it would grow too long. */
+size_t aligate_e2_location_add(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length,
+                               const char *text, uint8_t rewritten[ALIGATE_E2_MAX_FRAME]);
 
 #endif
