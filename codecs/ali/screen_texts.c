@@ -154,14 +154,14 @@ static const char *wifi_mark(const struct aligate_record *record)
 {
     char method[sizeof record->method], name[sizeof record->name];
     make_bare(record->method, method);
-    if (!names_wifi(method)) {
+    if (!record->is_wifi_call && !names_wifi(method)) {
         return "";
     }
     make_bare(record->name, name);
     if (names_wifi(name)) {
         return "";
     }
-    return strstr(method, "CALL") || strstr(method, "VOW") ? "WIFI CALL" : "WIFI";
+    return record->is_wifi_call || strstr(method, "CALL") || strstr(method, "VOW") ? "WIFI CALL" : "WIFI";
 }
 
 static void add_name(const struct screen *screen, struct phrase *phrase, size_t width)

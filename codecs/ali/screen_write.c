@@ -57,7 +57,9 @@ static void put_code(const struct screen *screen, const struct field *field, str
 static const char *phone_of(const struct screen *screen, const struct field *field)
 {
     if (field->source == SOURCE_PILOT) {
-        return screen->context->pilot[0] ? screen->context->pilot : screen->record->key;
+        return screen->context->pilot[0]        ? screen->context->pilot
+               : screen->record->main_number[0] ? screen->record->main_number
+                                                : screen->record->key;
     }
     if (field->source == SOURCE_CALLBACK && screen->callback_place != SOURCE_CALLBACK) {
         return CALLBACK_POINTER;

@@ -6,6 +6,8 @@
 
 #define TEXT(member) offsetof(struct aligate_record, member), sizeof(((struct aligate_record *)0)->member)
 
+#define LANDMARK_PART 23
+
 /* The labels of data exchange version 3.1, then the subaddress elements of NENA-REQ-003 3.2.3.2. */
 const struct e2_element e2_elements[ALIGATE_E2_ELEMENT_COUNT] = {
     {"house-number", "HNO", TEXT(house_number)},
@@ -31,7 +33,7 @@ const struct e2_element e2_elements[ALIGATE_E2_ELEMENT_COUNT] = {
     {"seat", "SEAT", TEXT(seat)},
     {"milepost", "MP", TEXT(milepost)},
     {"landmark", "LMK", TEXT(landmark)},
-    {"landmark-part", "LMKP", TEXT(landmark)},
+    [LANDMARK_PART] = {"landmark-part", "LMKP", TEXT(landmark)},
     {"place-type", "PLC", TEXT(place_type)},
     {"pressure", "UBP", TEXT(pressure)},
 };
@@ -165,6 +167,27 @@ static void set_unescaped(char *text, size_t size, const uint8_t *bytes, size_t 
     }
 }
 
+/* A landmark's name may come as several parts, in order. */
+static void add_landmark_part(char *parts, size_t size, const uint8_t *bytes, size_t length)
+{
+    size_t used = strlen(parts), start = used + (used > 0);
+    if (start + 1 < size) {
+        set_unescaped(parts + start, size - start, bytes, length);
+        if (used > 0 && parts[start]) {
+            parts[used] = ' ';
+        }
+    }
+}
+
+static size_t element_named(const struct aligate_e2_profile *profile, const uint8_t *name, size_t length)
+{
+    size_t i = 0;
+    while (i < ALIGATE_E2_ELEMENT_COUNT && !same_name(profile->element_names[i], name, length)) {
+        i++;
+    }
+    return i;
+}
+
 void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length,
                          struct aligate_record *record)
 {
@@ -173,15 +196,19 @@ void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t
         set_unescaped(record->location, sizeof record->location, bytes, length);
         return;
     }
+    char parts[sizeof record->landmark] = "";
     struct e2_element_span span;
     for (at = 0; e2_description_next(bytes, length, &at, &span);) {
-        for (size_t i = 0; i < ALIGATE_E2_ELEMENT_COUNT; i++) {
-            if (same_name(profile->element_names[i], bytes + span.name_offset, span.name_length)) {
-                set_unescaped((char *)record + e2_elements[i].offset, e2_elements[i].size,
-                              bytes + span.text_offset, span.text_length);
-                break;
-            }
+        size_t i = element_named(profile, bytes + span.name_offset, span.name_length);
+        if (i == LANDMARK_PART) {
+            add_landmark_part(parts, sizeof parts, bytes + span.text_offset, span.text_length);
+        } else if (i < ALIGATE_E2_ELEMENT_COUNT) {
+            set_unescaped((char *)record + e2_elements[i].offset, e2_elements[i].size,
+                          bytes + span.text_offset, span.text_length);
         }
+    }
+    if (!record->landmark[0]) {
+        memcpy(record->landmark, parts, sizeof parts);
     }
 }
 

@@ -1,10 +1,14 @@
 #include "gateway/cli/screen_print.h"
+#include "gateway/config/records_config.h"
 #include "gateway/config/screen_config.h"
 #include "gateway/daemon/site_age.h"
+#include "gateway/records/store.h"
 #include "gateway/util/command.h"
 
+#include <errno.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 static void make_sample(struct aligate_record *record, int64_t now_ms)
 {
@@ -33,10 +37,11 @@ static void make_sample(struct aligate_record *record, int64_t now_ms)
     record->floor.basis = ALIGATE_BASIS_COUNTED;
 }
 
-static void preview(const struct screen_use *use, int64_t now_ms)
+static void preview(const struct config *config, const struct screen_use *use, int64_t now_ms)
 {
     struct aligate_record record;
     make_sample(&record, now_ms);
+    class_table_apply(&config->classes, &record);
     struct aligate_screen_context context = use->screen->context;
     context.now_ms = now_ms;
     context.position = context.trunk = 1;
@@ -84,6 +89,33 @@ static bool check_site(const struct config *config, int64_t now_ms, struct aliga
     return true;
 }
 
+/* A store that is not there yet is no error: a running gateway takes it up after the first import. */
+static bool check_store(const char *path, struct aligate_error *error)
+{
+    if (access(path, F_OK) != 0 && errno == ENOENT) {
+        command_message("warning: there is no record store %s yet; `aligate import` makes it", path);
+        return true;
+    }
+    struct record_store *store = record_store_open(path, error);
+    bool is_sound = store && record_store_verify(store, error);
+    if (is_sound) {
+        printf("record store: %s (%lld records)\n", path, (long long)record_store_count(store));
+    }
+    record_store_close(store);
+    return is_sound;
+}
+
+static bool check_stores(const struct config *config, struct aligate_error *error)
+{
+    for (size_t i = 0; i < config->component_count; i++) {
+        const struct records_source_config *source = records_source_config_of(config->components[i]);
+        if (source && !check_store(source->store_path, error)) {
+            return yaml_blame(config->components[i]->node, error);
+        }
+    }
+    return true;
+}
+
 static int run(int argc, char **argv)
 {
     const char *path = NULL;
@@ -94,11 +126,11 @@ static int run(int argc, char **argv)
     struct aligate_error error;
     int64_t now_ms = (int64_t)time(NULL) * 1000;
     struct config *config = config_load(path, &error);
-    bool is_good = config && check_site(config, now_ms, &error);
+    bool is_good = config && check_site(config, now_ms, &error) && check_stores(config, &error);
     if (is_good) {
         describe(config);
         for (const struct screen_use *use = config->screens; use; use = use->next) {
-            preview(use, now_ms);
+            preview(config, use, now_ms);
         }
         printf("\n%s is good\n", path);
     }

@@ -5,6 +5,7 @@
 #include "gateway/config/endpoint.h"
 
 enum component_kind {
+    COMPONENT_RECORDS_SOURCE,
     COMPONENT_E2_SOURCE,
     COMPONENT_PSAP,
     COMPONENT_E2_RELAY,

@@ -2,6 +2,7 @@
 
 #include "gateway/config/e2_relay_config.h"
 #include "gateway/config/psap_config.h"
+#include "gateway/config/records_config.h"
 #include "gateway/config/source_config.h"
 #include "gateway/util/parse.h"
 
@@ -20,6 +21,8 @@ static const struct component_reader {
     bool (*read)(struct config_reader *reader, struct component_config *component);
     bool is_default; /* For an entry that gives no type. */
 } component_readers[COMPONENT_KIND_COUNT] = {
+    [COMPONENT_RECORDS_SOURCE] = {"source", "records", sizeof(struct records_source_config),
+                                  records_source_config_read},
     [COMPONENT_E2_SOURCE] = {"source", "e2", sizeof(struct e2_source_config), e2_source_config_read, true},
     [COMPONENT_E2_RELAY] = {"relay", "e2", sizeof(struct e2_relay_config), e2_relay_config_read},
     [COMPONENT_PSAP] = {"psap", "ali", sizeof(struct psap_config), psap_config_read, true},
@@ -142,7 +145,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
 {
     struct config *config = reader->config;
     struct section sections[] = {{"source", NULL}, {"psap", NULL}, {"relay", NULL}};
-    const struct yaml_node *steering = NULL, *classes = NULL, *site_max_age = NULL;
+    const struct yaml_node *steering = NULL, *zones = NULL, *classes = NULL, *site_max_age = NULL;
     const char *site = "";
     config->site_max_age_ms = DAYS_MS(3 * 365);
     config->max_pending = 100000;
@@ -155,6 +158,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"profiles", .node = &reader->profiles},
         {"sources", .node = &sections[0].node},
         {"steering", .node = &steering},
+        {"esns", .node = &zones},
         {"psaps", .node = &sections[1].node},
         {"relays", .node = &sections[2].node},
         {0},
@@ -167,7 +171,8 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
     return (config->site_path || !site[0]) &&
            reader_duration_or_off(reader, site_max_age, &config->site_max_age_ms) &&
            read_components(reader, sections, COUNT_OF(sections)) && steering_read(reader, steering) &&
-           endpoints_check_distinct(reader) && check_serves_someone(config, reader->error);
+           steering_read_zones(reader, zones) && endpoints_check_distinct(reader) &&
+           check_serves_someone(config, reader->error);
 }
 
 struct config *config_load(const char *path, struct aligate_error *error)

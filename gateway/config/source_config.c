@@ -15,6 +15,7 @@ bool source_config_read(struct config_reader *reader, struct source_config *sour
     source->timeout_ms = SECONDS_MS(15);
     const struct yaml_setting settings[] = {
         {"type", .text = &type},
+        {"wifi", .flag = &source->is_wifi},
         {"timeout", .duration_ms = &source->timeout_ms, .low = 10, .high = MINUTES_MS(10)},
         {.more = more},
         {0},

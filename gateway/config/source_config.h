@@ -10,6 +10,7 @@ struct source_config {
     struct component_config component;
     int64_t timeout_ms;
     const char *default_class; /* For an answer that gives none, or NULL. */
+    bool is_wifi;              /* All its calls are made over Wi-Fi. */
 };
 
 /* A source that is asked over links that stay up. */

@@ -1,29 +1,40 @@
 #include "gateway/config/steering.h"
 
-#include "gateway/config/source_config.h"
+#include "gateway/config/records_config.h"
 #include "gateway/util/parse.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-/* Only what holds for every caller on a key: nothing that names or locates one. */
+/* Only what holds for every caller on a key: nothing that names or locates one. An ESN takes the first few.
+ */
 static const struct {
     const char *key, *field;
 } provisioned_keys[] = {
-    {"esn", "esn"},     {"company", "company"},     {"police", "police"},   {"fire", "fire"},
-    {"ems", "ems"},     {"name", "name"},           {"class", "class"},     {"community", "community"},
-    {"state", "state"}, {"psap-name", "psap_name"}, {"psap-id", "psap_id"},
+    {"police", "police"},       {"fire", "fire"},       {"ems", "ems"},
+    {"psap-name", "psap_name"}, {"psap-id", "psap_id"}, {"esn", "esn"},
+    {"company", "company"},     {"name", "name"},       {"class", "class"},
+    {"community", "community"}, {"state", "state"},
+};
+#define ZONE_KEY_COUNT 5
+
+struct service_zone {
+    const char *esn;
+    const struct yaml_node *node;
+    struct provisioned_texts texts;
 };
 
-static bool keep_texts(struct config_reader *reader, const char *const *given, struct route *route)
+static bool keep_texts(struct config_reader *reader, const char *const *given,
+                       struct provisioned_texts *texts)
 {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(provisioned_keys); i++) {
         count += given[i] != NULL;
     }
-    struct provisioned_text *texts = reader_allocate(reader, count, sizeof *texts);
-    route->texts = texts;
-    for (size_t i = 0; texts && i < COUNT_OF(provisioned_keys); i++) {
+    struct provisioned_text *items = reader_allocate(reader, count, sizeof *items);
+    texts->items = items;
+    for (size_t i = 0; items && i < COUNT_OF(provisioned_keys); i++) {
         if (!given[i]) {
             continue;
         }
@@ -34,9 +45,23 @@ static bool keep_texts(struct config_reader *reader, const char *const *given, s
             return false;
         }
         aligate_text_set(text, field->size, given[i], length);
-        texts[route->text_count++] = (struct provisioned_text){field, text};
+        items[texts->count++] = (struct provisioned_text){field, text};
     }
-    return texts != NULL;
+    return items != NULL;
+}
+
+/* Reads the first key_count of provisioned_keys, and the settings of `more`, which may be NULL. */
+static bool read_texts(struct config_reader *reader, const struct yaml_node *entry, size_t key_count,
+                       const struct yaml_setting *more, struct provisioned_texts *texts)
+{
+    const char *given[COUNT_OF(provisioned_keys)] = {0};
+    struct yaml_setting settings[COUNT_OF(provisioned_keys) + 2] = {0};
+    for (size_t i = 0; i < key_count; i++) {
+        int64_t longest = (int64_t)aligate_text_field_find(provisioned_keys[i].field)->size - 1;
+        settings[i] = (struct yaml_setting){provisioned_keys[i].key, .text = &given[i], .high = longest};
+    }
+    settings[key_count].more = more;
+    return yaml_read(entry, settings, reader->error) && keep_texts(reader, given, texts);
 }
 
 static bool add_keys(struct config_reader *reader, const struct yaml_node *keys, const struct route *route)
@@ -55,27 +80,36 @@ static bool add_keys(struct config_reader *reader, const struct yaml_node *keys,
     return true;
 }
 
+static bool read_shell(struct config_reader *reader, const struct yaml_node *name, struct route *route)
+{
+    const struct source_config *source = source_config_named(reader, name);
+    if (!source) {
+        return false;
+    }
+    route->shell = records_source_config_of(&source->component);
+    return route->shell || yaml_fail(name, reader->error, "'shell' needs a source of type records");
+}
+
 static bool read_route(struct config_reader *reader, const struct yaml_node *entry)
 {
-    const struct yaml_node *keys = NULL, *source = NULL;
-    const char *given[COUNT_OF(provisioned_keys)] = {0};
-    struct yaml_setting texts[COUNT_OF(provisioned_keys) + 1] = {0};
-    for (size_t i = 0; i < COUNT_OF(provisioned_keys); i++) {
-        int64_t longest = (int64_t)aligate_text_field_find(provisioned_keys[i].field)->size - 1;
-        texts[i] = (struct yaml_setting){provisioned_keys[i].key, .text = &given[i], .high = longest};
+    struct route *route = reader_allocate(reader, 1, sizeof *route);
+    if (!route) {
+        return false;
     }
+    const struct yaml_node *keys = NULL, *source = NULL, *shell = NULL, *esn = yaml_member(entry, "esn");
     const struct yaml_setting settings[] = {
         {"keys", .node = &keys, .required = true},
         {"source", .node = &source, .required = true},
-        {.more = texts},
+        {"shell", .node = &shell},
+        {"wifi", .flag = &route->is_wifi},
         {0},
     };
-    struct route *route = reader_allocate(reader, 1, sizeof *route);
-    if (!route || !yaml_read(entry, settings, reader->error)) {
+    if (!read_texts(reader, entry, COUNT_OF(provisioned_keys), settings, &route->texts)) {
         return false;
     }
+    route->esn = esn ? esn->text : "";
     route->source = source_config_named(reader, source);
-    return route->source && keep_texts(reader, given, route) && add_keys(reader, keys, route);
+    return route->source && (!shell || read_shell(reader, shell, route)) && add_keys(reader, keys, route);
 }
 
 bool steering_read(struct config_reader *reader, const struct yaml_node *list)
@@ -107,4 +141,65 @@ const struct route *steering_find(const struct steering *steering, const char *k
 {
     const struct key_range *range = key_ranges_find(&steering->ranges, key);
     return range ? range->value : steering->fallback;
+}
+
+static const char *without_zeros(const char *esn)
+{
+    return esn + strspn(esn, "0");
+}
+
+bool esn_is_same(const char *left, const char *right)
+{
+    return strcmp(without_zeros(left), without_zeros(right)) == 0;
+}
+
+static int compare_zones(const void *left, const void *right)
+{
+    return strcmp(without_zeros(((const struct service_zone *)left)->esn),
+                  without_zeros(((const struct service_zone *)right)->esn));
+}
+
+static bool read_zone(struct config_reader *reader, const struct yaml_node *entry, struct service_zone *zone)
+{
+    *zone = (struct service_zone){.esn = entry->key, .node = entry};
+    if (!entry->key[0] || entry->key[strspn(entry->key, "0123456789")]) {
+        return yaml_fail(entry, reader->error, "an ESN is a number, not '%.20s'", entry->key);
+    }
+    return read_texts(reader, entry, ZONE_KEY_COUNT, NULL, &zone->texts);
+}
+
+bool steering_read_zones(struct config_reader *reader, const struct yaml_node *mapping)
+{
+    if (!mapping) {
+        return true;
+    }
+    struct steering *steering = &reader->config->steering;
+    struct service_zone *zones = reader_allocate(reader, mapping->count, sizeof *zones);
+    if (!zones || !yaml_expect(mapping, YAML_MAPPING, reader->error)) {
+        return false;
+    }
+    for (const struct yaml_node *entry = mapping->first; entry; entry = entry->next) {
+        if (!read_zone(reader, entry, &zones[steering->zone_count++])) {
+            return false;
+        }
+    }
+    steering->zones = zones;
+    qsort(zones, steering->zone_count, sizeof *zones, compare_zones);
+    for (size_t i = 1; i < steering->zone_count; i++) {
+        if (esn_is_same(zones[i - 1].esn, zones[i].esn)) {
+            return yaml_fail(zones[i].node, reader->error, "this ESN is also on line %zu",
+                             zones[i - 1].node->line);
+        }
+    }
+    return true;
+}
+
+const struct provisioned_texts *steering_find_zone(const struct steering *steering, const char *esn)
+{
+    if (!esn[0] || steering->zone_count == 0) {
+        return NULL;
+    }
+    const struct service_zone *zone = bsearch(&(struct service_zone){.esn = esn}, steering->zones,
+                                              steering->zone_count, sizeof *zone, compare_zones);
+    return zone ? &zone->texts : NULL;
 }

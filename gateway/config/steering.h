@@ -11,20 +11,36 @@ struct provisioned_text {
     const char *text;
 };
 
+struct provisioned_texts {
+    const struct provisioned_text *items;
+    size_t count;
+};
+
 struct route {
     const struct source_config *source;
-    const struct provisioned_text *texts;
-    size_t text_count;
+    const struct records_source_config *shell; /* Has the shell records of its keys, or NULL. */
+    struct provisioned_texts texts;
+    const char *esn; /* Also among the texts. Empty if it gives none. */
+    bool is_wifi;    /* Its keys are used only for calls over Wi-Fi. */
 };
 
 struct steering {
     struct key_ranges ranges;
     const struct route *fallback; /* Of "keys: default", or NULL. */
+    struct service_zone *zones;   /* By ESN. */
+    size_t zone_count;
 };
 
 /* Reads the steering list, which may be NULL, once the sources are known. */
 bool steering_read(struct config_reader *reader, const struct yaml_node *list);
 /* NULL if no route takes the key. */
 const struct route *steering_find(const struct steering *steering, const char *key);
+
+/* Reads `esns`, which may be NULL. */
+bool steering_read_zones(struct config_reader *reader, const struct yaml_node *mapping);
+/* The agencies and PSAP of an emergency service number, or NULL. */
+const struct provisioned_texts *steering_find_zone(const struct steering *steering, const char *esn);
+/* Leading zeros do not count. */
+bool esn_is_same(const char *left, const char *right);
 
 #endif

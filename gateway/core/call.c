@@ -51,7 +51,7 @@ static void complete_and_deliver(const struct call *call, struct answer *answer)
 {
     memcpy(answer->record.key, call->key, sizeof call->key);
     if (call->route) {
-        provision(call->route, &answer->record);
+        provision(call->core, call->route, &answer->record);
     }
     core_enrich(call->core, &answer->record);
     if (call->requester) {

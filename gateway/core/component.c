@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 const struct component_type *const component_types[COMPONENT_KIND_COUNT] = {
+    [COMPONENT_RECORDS_SOURCE] = &records_source_type,
     [COMPONENT_E2_SOURCE] = &e2_source_type,
     [COMPONENT_E2_RELAY] = &e2_relay_type,
     [COMPONENT_PSAP] = &psap_type,

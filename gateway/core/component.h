@@ -47,6 +47,7 @@ struct component_type {
 };
 
 extern const struct component_type e2_relay_type;
+extern const struct component_type records_source_type;
 extern const struct component_type *const component_types[COMPONENT_KIND_COUNT];
 extern const struct component_type e2_source_type, psap_type;
 

@@ -3,6 +3,8 @@
 #ifndef GATEWAY_CORE_HOST_H
 #define GATEWAY_CORE_HOST_H
 
+#include "gateway/records/stored_record.h"
+
 #include <aligate/error.h>
 #include <aligate/record.h>
 
@@ -50,6 +52,10 @@ struct core_host {
     void (*end)(void *context, struct link *link);
     /* The host delivers what it has queued if it can, and never mentions the link again. */
     void (*close)(void *context, struct link *link);
+
+    /* Answers at once from the record store at that path. Left out, every store has failed. */
+    enum record_lookup (*find_record)(void *context, const char *store_path, const char *key,
+                                      struct stored_record *stored);
 
     /* The text holds no number or position of a caller. */
     void (*log)(void *context, enum log_level level, const char *text);

@@ -2,9 +2,10 @@
 #ifndef GATEWAY_CORE_PROVISIONING_H
 #define GATEWAY_CORE_PROVISIONING_H
 
-#include "gateway/config/steering.h"
+#include "gateway/core/core.h"
 
-/* Fills the texts that the record lacks. Nothing that was received is replaced. */
-void provision(const struct route *route, struct aligate_record *record);
+/* Fills the texts that the record lacks: from its key's shell record, then its ESN's entry, then the route.
+ * Nothing that was received is replaced, and two addresses are never mixed. */
+void provision(struct core *core, const struct route *route, struct aligate_record *record);
 
 #endif

@@ -1,1 +1,1 @@
-gateway_library(daemon PkgConfig::UV gateway_net gateway_core gateway_util)
+gateway_library(daemon PkgConfig::UV gateway_net gateway_core gateway_records gateway_util)

@@ -1,5 +1,6 @@
 #include "gateway/daemon/daemon.h"
 
+#include "gateway/config/records_config.h"
 #include "gateway/daemon/site_age.h"
 #include "gateway/util/parse.h"
 #include "gateway/vertical/site.h"
@@ -18,6 +19,29 @@ static struct daemon *daemon_of(void *net)
 static void on_log(void *net, enum log_level level, const char *text)
 {
     log_write(&daemon_of(net)->log, level, "%s", text);
+}
+
+static enum record_lookup on_find_record(void *net, const char *path, const char *key,
+                                         struct stored_record *stored)
+{
+    return record_shelf_find(&daemon_of(net)->records, path, key, stored);
+}
+
+static void on_store_news(struct record_shelf *shelf, bool is_fault, const char *text)
+{
+    log_write(&CONTAINER_OF(shelf, struct daemon, records)->log, is_fault ? LOG_LEVEL_ERROR : LOG_LEVEL_INFO,
+              "record store: %s", text);
+}
+
+static void open_record_stores(struct daemon *daemon)
+{
+    for (size_t i = 0; i < daemon->config->component_count; i++) {
+        const struct records_source_config *source = records_source_config_of(daemon->config->components[i]);
+        if (source) {
+            record_shelf_want(&daemon->records, source->store_path);
+        }
+    }
+    record_shelf_close_unwanted(&daemon->records);
 }
 
 static void warn_of_site(uv_timer_t *timer)
@@ -54,6 +78,7 @@ static bool load(struct daemon *daemon, struct aligate_error *error)
     daemon->site = site;
     daemon->site_error = site_error;
     daemon->config = config;
+    open_record_stores(daemon);
     net_review_peers(&daemon->net);
     uv_timer_start(&daemon->daily, warn_of_site, DAY_MS, DAY_MS);
     warn_of_site(&daemon->daily);
@@ -125,7 +150,8 @@ static bool check_listeners(const struct core *core, struct aligate_error *error
 
 static bool serve(struct daemon *daemon, struct aligate_error *error)
 {
-    if (!net_start(&daemon->net, &daemon->loop, (struct core_host){.log = on_log}, on_stopped)) {
+    if (!net_start(&daemon->net, &daemon->loop,
+                   (struct core_host){.find_record = on_find_record, .log = on_log}, on_stopped)) {
         return aligate_fail(error, "out of memory");
     }
     uv_timer_init(&daemon->loop, &daemon->daily);
@@ -138,6 +164,7 @@ static bool serve(struct daemon *daemon, struct aligate_error *error)
     }
     uv_run(&daemon->loop, UV_RUN_DEFAULT);
     core_destroy(daemon->net.core);
+    record_shelf_close_unwanted(&daemon->records);
     site_close(daemon->site);
     config_free(daemon->config);
     return started;
@@ -150,6 +177,7 @@ bool daemon_run(const char *config_path, struct aligate_error *error)
     bool served = false;
     if (status == 0) {
         daemon->config_path = config_path;
+        daemon->records.tell = on_store_news;
         served = serve(daemon, error);
         uv_loop_close(&daemon->loop);
     } else {

@@ -4,6 +4,7 @@
 
 #include "gateway/daemon/log.h"
 #include "gateway/net/net.h"
+#include "gateway/records/shelf.h"
 
 struct daemon {
     uv_loop_t loop;
@@ -13,6 +14,7 @@ struct daemon {
     struct config *config;
     struct site *site;
     struct aligate_error site_error; /* Why site is NULL although the config names one. */
+    struct record_shelf records;
     uv_signal_t signals[3];
     uv_timer_t daily;
 };

@@ -1,6 +1,6 @@
 #include "gateway/site/pack_writer.h"
 
-#include "gateway/site/staged_file.h"
+#include "gateway/util/staged_file.h"
 #include "gateway/vertical/pack_format.h"
 
 #include <arpa/inet.h>

@@ -67,7 +67,7 @@ bool file_read(const char *path, size_t max_length, struct file_contents *conten
 }
 
 /* Without a mark, UTF-16 shows itself by the zero half of its first, ASCII, characters. */
-static const char *wide_encoding(const struct file_contents *contents)
+const char *file_wide_encoding(const struct file_contents *contents)
 {
     const uint8_t *start = (const uint8_t *)contents->bytes;
     if (contents->length < 2) {
@@ -128,7 +128,7 @@ bool file_decode_text(struct file_contents *contents, struct aligate_error *erro
     if (!text.bytes) {
         return aligate_fail(error, "%s", strerror(ENOMEM));
     }
-    const char *wide = wide_encoding(contents);
+    const char *wide = file_wide_encoding(contents);
     size_t offset = 0;
     bool converted = wide ? convert(wide, contents, &text, &offset)
                           : convert("UTF-8", contents, &text, &offset) ||

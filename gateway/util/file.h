@@ -25,6 +25,9 @@ bool file_decode_text(struct file_contents *contents, struct aligate_error *erro
 bool file_read_text(const char *path, size_t max_length, struct file_contents *contents,
                     struct aligate_error *error);
 
+/* "UTF-16LE" or "UTF-16BE" if the contents start as that, otherwise NULL. */
+const char *file_wide_encoding(const struct file_contents *contents);
+
 /* The path as messages give it. */
 const char *file_display_name(const char *path);
 

@@ -71,6 +71,8 @@ struct aligate_record {
 
     char class_text[8]; /* A local wording, which screens show in place of class_of_service. */
     enum aligate_service service;
+    bool is_wifi_call;    /* Known from where the call came from, whatever its method. */
+    char main_number[24]; /* Of a provisioned line, such as the switchboard of an extension. */
 
     enum aligate_outcome outcome;
     struct aligate_position position;

@@ -1,4 +1,4 @@
-#include "gateway/site/staged_file.h"
+#include "gateway/util/staged_file.h"
 
 #include "gateway/util/parse.h"
 
@@ -60,7 +60,7 @@ bool staged_file_open(struct staged_file *file, const char *destination, struct 
     }
     if (!lock(file)) {
         close(file->descriptor);
-        return aligate_fail(error, "another build is writing this pack");
+        return aligate_fail(error, "another build or import is writing it");
     }
     file->is_open = true;
     removed_on_signal = file->path;

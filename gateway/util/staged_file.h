@@ -1,7 +1,7 @@
 /* A file that is written beside its destination and takes that place only when it is whole.
  * One at a time: SIGINT, SIGTERM and SIGHUP remove it. */
-#ifndef GATEWAY_SITE_STAGED_FILE_H
-#define GATEWAY_SITE_STAGED_FILE_H
+#ifndef GATEWAY_UTIL_STAGED_FILE_H
+#define GATEWAY_UTIL_STAGED_FILE_H
 
 #include <aligate/error.h>
 

@@ -1,0 +1,35 @@
+#include "gateway/config/records_config.h"
+
+#include <limits.h>
+#include <math.h>
+
+bool records_source_config_read(struct config_reader *reader, struct component_config *component)
+{
+    static const char *const datums[] = {"unknown", "wgs84", NULL};
+    static const char *const units[] = {"m", "ft", "us-ft", NULL};
+    static const double units_m[] = {1, 0.3048, 1200.0 / 3937};
+    struct records_source_config *records = (struct records_source_config *)component;
+    const char *store = NULL;
+    int is_wgs84 = 0, unit = -1;
+    const struct yaml_setting settings[] = {
+        {"store", .text = &store, .low = 1, .high = PATH_MAX, .required = true},
+        {"z-datum", .choice = &is_wgs84, .words = datums},
+        {"z-unit", .choice = &unit, .words = units},
+        {0},
+    };
+    if (!source_config_read(reader, &records->source, settings)) {
+        return false;
+    }
+    if (is_wgs84 && unit < 0) {
+        return yaml_fail(component->node, reader->error, "'z-datum: wgs84' needs a 'z-unit': m, ft or us-ft");
+    }
+    records->z_to_altitude_m = is_wgs84 ? units_m[unit] : NAN;
+    records->store_path = reader_path(reader, store);
+    return records->store_path != NULL;
+}
+
+const struct records_source_config *records_source_config_of(const struct component_config *component)
+{
+    return component->kind == COMPONENT_RECORDS_SOURCE ? (const struct records_source_config *)component
+                                                       : NULL;
+}

@@ -1,0 +1,17 @@
+/* The settings of a source of type `records`. */
+#ifndef GATEWAY_CONFIG_RECORDS_CONFIG_H
+#define GATEWAY_CONFIG_RECORDS_CONFIG_H
+
+#include "gateway/config/source_config.h"
+
+struct records_source_config {
+    struct source_config source;
+    const char *store_path;
+    double z_to_altitude_m; /* A factor. NAN unless the operator has said that Z is above the ellipsoid. */
+};
+
+bool records_source_config_read(struct config_reader *reader, struct component_config *component);
+/* NULL for any other kind of component. */
+const struct records_source_config *records_source_config_of(const struct component_config *component);
+
+#endif

@@ -1,0 +1,1 @@
+gateway_library(records PkgConfig::SQLITE gateway_util m)
