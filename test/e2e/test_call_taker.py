@@ -31,8 +31,8 @@ def test_the_operators_classes(e2_path, town, tmp_path):
 
 
 def test_the_subaddress_is_packed_by_priority(e2_path, tmp_path):
-    backwards = elements(UBP="001013", PLC="ARENA", LMK="DOME", LOC="EAST", MP="7", SEAT="9", ROOM="12", UNIT="B", FLR="6",
-                         BLD="A")
+    backwards = elements(UBP="001013", PLC="ARENA", LMK="DOME", LOC="EAST", MP="7", SEAT="9", ROOM="12", UNIT="B",
+                         FLR="6", BLD="A")
     (tmp_path / "wide.layout").write_text(f"|{'n' * 31}| n=name\n|{'l' * 70}| l=location\n")
     assert screens(*e2_path(psap="layout: wide.layout, max-columns: 70,")[1:])(description=backwards)[1] == \
         "BLD A FLR 6 UNIT B RM 12 SEAT 9 MP 7 EAST DOME ARENA UBP 001013"

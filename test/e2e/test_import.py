@@ -36,7 +36,8 @@ def test_every_field_is_kept(store, write):
     done = load(store, write([FULL]))
     assert f"version {write.__name__[-3:].replace('_', '.')}, 1 records: 1 inserted" in done.stdout and not done.stderr
     assert rows(store) == [(A, 0, "1234567890", "1/2", "NW", "S" * 60, "BLVD", "SE", "C" * 32, "NY", "L" * 60, "N" * 32,
-                            "4", "00101", "2125550100", "TELCO", "10001", None, None, None, -73.962, 40.81, 22, None, None)]
+                            "4", "00101", "2125550100", "TELCO", "10001", None, None, None,
+                            -73.962, 40.81, 22, None, None)]
 
 
 @pytest.mark.parametrize("data", [
