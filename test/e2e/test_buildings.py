@@ -1,4 +1,5 @@
 """What a build makes of faulty files of buildings."""
+import numpy as np
 import pytest
 from osgeo import ogr
 
@@ -23,6 +24,23 @@ def test_bad_geometry_is_repaired_or_skipped_and_counted(town):
     assert (counts["geometries_repaired"], counts["features_off_terrain"]) == (1, 1)
     assert counts["buildings"] == 1 and counts["geometries_skipped"] == 6
     assert [named(floor) for floor in town.ask((15, 0, 8), (-15, 0, 8))] == [["0"], ["0"]]
+
+
+@pytest.mark.parametrize("corner_count, jag_m", [(7, 25), (3000, 0),  (6000, 3)])
+def test_any_outline_holds_the_points_inside_it_and_no_others(town, corner_count, jag_m):
+    random = np.random.default_rng(corner_count)
+    angles = np.linspace(0, 2 * np.pi, corner_count, endpoint=False)
+    radii_m = 50 + np.arange(corner_count) % 2 * jag_m
+    outline = polygon(list(zip(radii_m * np.cos(angles), radii_m * np.sin(angles))))
+    town.build(*town.footprints([(outline, {"height": 20.0})]))
+    walls = outline.Boundary()
+    places = [at for at in random.uniform(-80, 80, (150, 2)) if not walls.Intersects(box(*at, 12, 12))]
+    assert [floor != "no-building" for floor in town.ask(*((*at, 0, 1, 1) for at in places))] == [
+        outline.Contains(point(*at)) for at in places]
+
+
+def test_one_building_far_from_the_terrain_is_refused(town):
+    assert "1 of 1" in town.build(*town.footprints([(box(0, 0), {"ground": 100.0})]), status=1).stderr
 
 
 def test_implausible_values_are_ignored_and_counted(town):

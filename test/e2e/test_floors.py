@@ -33,7 +33,7 @@ def city(tmp_path_factory):
         (box(125, 0, 18), {"id": "annex", "height": 10.0, "floors": 2}),
         (box(-100, 0), {"id": "assumed", "height": 200.0}),
         (box(-100, 100, 10, 10), {"id": "house", "height": 11.0}),
-        (box(0, 100), {"id": "bare"}),
+        (box(-8, 100, 16), {"id": "bare"}), (box(8, 100, 16), {"id": "bare"}),
         (box(100, 100), {"id": "podium", "height": 20.0, "floors": 5, "ground": 2.9}),
         (polygon(corners(0, -120, 90, 90), corners(0, -120, 60, 60)), {"id": "court", "height": 20.0})]))
     return town
@@ -127,6 +127,13 @@ def test_points_at_the_wrong_altitude_lend_only_their_labels(town):
                       *town.footprints([(box(0, 0), {"height": 16.0, "floors": 4})]))
     floor, = town.ask((0, 0, 8))
     assert "heights are ignored" in done.stderr and (floor["basis"], labels(floor)) == ("counted", ["2"])
+
+
+def test_points_that_count_from_one_leave_no_floor_under_the_ground(town):
+    town.build(*town.layer("--address-points", [
+        (point(0, 0), {"Floor": str(n), "FloorIndex": n, "Height": 4.0 * n - 4, "Unit": f"{n}A"}) for n in (1, 2, 3)]))
+    floor, = town.ask((0, 0, 0))
+    assert (floor["floors"], floor["units"]) == ([{"floor": "1", "floorInt": 0}], ["1A"])
 
 
 def test_rooms_give_units_even_without_a_footprint(town):

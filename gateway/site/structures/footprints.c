@@ -23,7 +23,7 @@ enum {
 
 /* What shows a wrong unit, datum or field. */
 struct evidence {
-    size_t grounds, grounds_astray, grounds_fit_other_unit;
+    size_t buildings, grounds, grounds_astray, grounds_absurd, grounds_fit_other_unit;
     double ground_excess_m;
     size_t counted, storeys_low, storeys_tall;
 };
@@ -111,6 +111,7 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
     double excess_m = datum_m + value * reading->unit_m - head->ground_m;
     double tolerance_m = fmax(GROUND_AGREES_M, footing.terrain_error_m) + footing.relief_m;
     bool agrees = fabs(excess_m) <= tolerance_m;
+bool absurd = !(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m);
     if (isnan(datum_m) || (value == 0 && !agrees)) {
         return false;
     }
@@ -119,10 +120,11 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
         double other_excess_m = datum_m + value * other_unit_m(reading->unit_m) - head->ground_m;
         evidence->grounds++;
         evidence->grounds_astray += !agrees;
+evidence->grounds_absurd += absurd;
         evidence->grounds_fit_other_unit += fabs(other_excess_m) < fmin(fabs(excess_m) / 2, tolerance_m);
         evidence->ground_excess_m += excess_m;
     }
-    if (!(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m)) {
+    if (absurd) {
         vector_file_ignore(file, reading->fields[ROLE_GROUND], "is far from the terrain");
         return false;
     }
@@ -187,6 +189,7 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
     vector_file_text(file, reading->fields[ROLE_NAME], identity->name, sizeof identity->name);
     vector_file_text(file, reading->fields[ROLE_ADDRESS], identity->address, sizeof identity->address);
     file->source.used++;
+reading->evidence.buildings++;
     return stock_add(file->stock, &parts, error);
 }
 
@@ -205,7 +208,8 @@ static bool judge_ground(const struct reading *reading, struct aligate_error *er
                             seen->grounds_fit_other_unit > seen->grounds_astray
                         ? seen->grounds_fit_other_unit
                         : seen->grounds_astray;
-    if (!is_most(astray, seen->grounds)) {
+    bool all_absurd = seen->buildings > 0 && seen->grounds_absurd == seen->buildings;
+if (!is_most(astray, seen->grounds) && !all_absurd) {
         return true;
     }
     char advice[120] =

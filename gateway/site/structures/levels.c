@@ -44,7 +44,7 @@ static size_t find_by_index(const struct levels *levels, int floor_int)
 int levels_find(const struct levels *levels, const struct mark *mark)
 {
     size_t at = find_by_label(levels, mark->label);
-    size_t indexed = find_by_index(levels, mark->floor_int);
+    size_t indexed = find_by_index(levels, mark->floor_int + levels->index_shift);
     at = indexed < levels->count && (at == levels->count || mark->source == levels->source) ? indexed : at;
     return at < levels->count ? levels->items[at].floor_int : NO_FLOOR_INT;
 }
@@ -178,6 +178,17 @@ static void count_from_entrance(struct levels *levels, float storey_m)
     }
 }
 
+/* Some files count from 1, which would leave room for an entrance floor under the ground. */
+static void start_from_zero(struct levels *levels)
+{
+    if (levels->count > 0 && levels->items[0].floor_int == 1 && find_entrance(levels) == 0) {
+        levels->index_shift = -1;
+        for (size_t i = 0; i < levels->count; i++) {
+            levels->items[i].floor_int--;
+        }
+    }
+}
+
 static void keep_levels(struct levels *levels, bool (*wanted)(const struct level *level))
 {
     size_t kept = 0;
@@ -274,9 +285,11 @@ void levels_gather(struct levels *levels, const struct stored_building *building
     bool indexed = all_have_index(marks, count);
     levels->source = marks[0].source;
     levels->on_ellipsoid = false;
+levels->index_shift = 0;
     collect(levels, building->ground_m, marks, count, indexed);
     if (indexed) {
         qsort(levels->items, levels->count, sizeof *levels->items, compare_indexes);
+start_from_zero(levels);
     } else {
         number_levels(levels);
     }

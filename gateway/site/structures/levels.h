@@ -14,7 +14,8 @@ struct level {
 
 struct levels {
     enum mark_source source;
-    bool on_ellipsoid;
+    int index_shift; /* From a mark's floorInt to a level's. */
+bool on_ellipsoid;
     bool measured;     /* The heights can be used. Otherwise only labels and floorInts can. */
     const char *fault; /* Why heights that were given cannot be right; else NULL. */
     size_t count;

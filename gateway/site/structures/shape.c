@@ -161,13 +161,16 @@ static bool add_step(struct shape *shape, struct stored_step step, float step_m,
     if (last->x_m != RING_START_M) {
         float rise_m = fabsf(step.y_m - last->y_m);
         float rise_before_m = fabsf(last->y_m - last[-1].y_m);
-        if (rise_m < step_m / 8 || rise_before_m < step_m / 8 || fabsf(step.x_m - last->x_m) < step_m / 4) {
+        float stray_m = fminf(fminf(rise_m, rise_before_m), fabsf(step.x_m - last->x_m) / 2);
+if (stray_m < step_m / 8 && shape->strayed_m + stray_m < step_m / 4) {
+shape->strayed_m += stray_m;
             last->x_m += (step.x_m - last->x_m) * rise_m / (rise_m + rise_before_m + 1e-6F);
             last->y_m = step.y_m;
             return true;
         }
     }
-    return list_append(&shape->steps, &step, 1, sizeof step, error);
+    shape->strayed_m = 0;
+return list_append(&shape->steps, &step, 1, sizeof step, error);
 }
 
 static bool add_staircase(struct shape *shape, size_t start, size_t end, struct aligate_error *error)

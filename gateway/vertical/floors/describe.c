@@ -145,14 +145,40 @@ static void list_units(const struct weighing *weighing, const struct sighting *s
     }
 }
 
+/* Files often draw a podium and its tower as two features with one id. */
+static bool same_building(const struct stored_building *a, const struct stored_building *b)
+{
+    const char *id_a = building_texts(a), *id_b = building_texts(b);
+    return a == b || (id_a[0] && strcmp(id_a, id_b) == 0 && strcmp(strchr(id_a, 0) + 1, strchr(id_b, 0) + 1) == 0);
+}
+
+/* The weight of all the parts of a candidate's building, or 0 unless it is the heaviest of them. */
+static float whole_weight(const struct weighing *weighing, const struct candidate *part)
+{
+    float weight = 0;
+    for (const struct candidate *other = weighing->candidates; other < weighing->candidates + weighing->candidate_count; other++) {
+        if (same_building(part->sighting.building, other->sighting.building)) {
+            if (other < part) {
+                return 0;
+            }
+            weight += other->weight;
+        }
+    }
+    return weight;
+}
+
 static void list_buildings(const struct weighing *weighing, struct aligate_floor *floor)
 {
     for (size_t i = 0; i < weighing->candidate_count && floor->building_count < ALIGATE_MAX_BUILDINGS; i++) {
         const struct candidate *candidate = &weighing->candidates[i];
-        if (candidate->weight >= LISTED_SHARE * weighing->total && !candidate->sighting.building->is_zone) {
-            struct aligate_building *listed = &floor->buildings[floor->building_count++];
-            building_identify(candidate->sighting.building, listed);
-            listed->probability = candidate->weight / weighing->total;
+        float share = whole_weight(weighing, candidate) / weighing->total;
+        if (share >= LISTED_SHARE && !candidate->sighting.building->is_zone) {
+            size_t at = floor->building_count++;
+            for (; at > 0 && floor->buildings[at - 1].probability < share; at--) {
+                floor->buildings[at] = floor->buildings[at - 1];
+            }
+            building_identify(candidate->sighting.building, &floor->buildings[at]);
+            floor->buildings[at].probability = share;
         }
     }
 }
@@ -169,8 +195,8 @@ void weighing_describe(const struct weighing *weighing, struct aligate_floor *fl
     const struct stored_building *building = likeliest->sighting.building;
     /* One that wins from outside the circle may only stand in for a building that the map lacks. */
     floor->building_dominates = !building->is_zone && likeliest->closeness >= MIN_CLOSENESS &&
-                                likeliest->weight >= DOMINANT_SHARE * weighing->total;
-    if (floor->building_dominates) {
+                                whole_weight(weighing, likeliest) >= DOMINANT_SHARE * weighing->total;
+if (floor->building_dominates && whole_weight(weighing, likeliest) == likeliest->weight) {
         name_quadrant(weighing, &likeliest->sighting, floor->quadrant);
     }
     /* A unit's number means nothing without its building. */
