@@ -111,7 +111,7 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
     double excess_m = datum_m + value * reading->unit_m - head->ground_m;
     double tolerance_m = fmax(GROUND_AGREES_M, footing.terrain_error_m) + footing.relief_m;
     bool agrees = fabs(excess_m) <= tolerance_m;
-bool absurd = !(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m);
+    bool absurd = !(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m);
     if (isnan(datum_m) || (value == 0 && !agrees)) {
         return false;
     }
@@ -120,7 +120,7 @@ bool absurd = !(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m);
         double other_excess_m = datum_m + value * other_unit_m(reading->unit_m) - head->ground_m;
         evidence->grounds++;
         evidence->grounds_astray += !agrees;
-evidence->grounds_absurd += absurd;
+        evidence->grounds_absurd += absurd;
         evidence->grounds_fit_other_unit += fabs(other_excess_m) < fmin(fabs(excess_m) / 2, tolerance_m);
         evidence->ground_excess_m += excess_m;
     }
@@ -189,7 +189,7 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
     vector_file_text(file, reading->fields[ROLE_NAME], identity->name, sizeof identity->name);
     vector_file_text(file, reading->fields[ROLE_ADDRESS], identity->address, sizeof identity->address);
     file->source.used++;
-reading->evidence.buildings++;
+    reading->evidence.buildings++;
     return stock_add(file->stock, &parts, error);
 }
 
@@ -209,7 +209,7 @@ static bool judge_ground(const struct reading *reading, struct aligate_error *er
                         ? seen->grounds_fit_other_unit
                         : seen->grounds_astray;
     bool all_absurd = seen->buildings > 0 && seen->grounds_absurd == seen->buildings;
-if (!is_most(astray, seen->grounds) && !all_absurd) {
+    if (!is_most(astray, seen->grounds) && !all_absurd) {
         return true;
     }
     char advice[120] =

@@ -285,11 +285,11 @@ void levels_gather(struct levels *levels, const struct stored_building *building
     bool indexed = all_have_index(marks, count);
     levels->source = marks[0].source;
     levels->on_ellipsoid = false;
-levels->index_shift = 0;
+    levels->index_shift = 0;
     collect(levels, building->ground_m, marks, count, indexed);
     if (indexed) {
         qsort(levels->items, levels->count, sizeof *levels->items, compare_indexes);
-start_from_zero(levels);
+        start_from_zero(levels);
     } else {
         number_levels(levels);
     }

@@ -15,7 +15,7 @@ struct level {
 struct levels {
     enum mark_source source;
     int index_shift; /* From a mark's floorInt to a level's. */
-bool on_ellipsoid;
+    bool on_ellipsoid;
     bool measured;     /* The heights can be used. Otherwise only labels and floorInts can. */
     const char *fault; /* Why heights that were given cannot be right; else NULL. */
     size_t count;

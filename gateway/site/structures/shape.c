@@ -162,15 +162,15 @@ static bool add_step(struct shape *shape, struct stored_step step, float step_m,
         float rise_m = fabsf(step.y_m - last->y_m);
         float rise_before_m = fabsf(last->y_m - last[-1].y_m);
         float stray_m = fminf(fminf(rise_m, rise_before_m), fabsf(step.x_m - last->x_m) / 2);
-if (stray_m < step_m / 8 && shape->strayed_m + stray_m < step_m / 4) {
-shape->strayed_m += stray_m;
+        if (stray_m < step_m / 8 && shape->strayed_m + stray_m < step_m / 4) {
+            shape->strayed_m += stray_m;
             last->x_m += (step.x_m - last->x_m) * rise_m / (rise_m + rise_before_m + 1e-6F);
             last->y_m = step.y_m;
             return true;
         }
     }
     shape->strayed_m = 0;
-return list_append(&shape->steps, &step, 1, sizeof step, error);
+    return list_append(&shape->steps, &step, 1, sizeof step, error);
 }
 
 static bool add_staircase(struct shape *shape, size_t start, size_t end, struct aligate_error *error)

@@ -12,7 +12,7 @@ struct shape {
     struct stored_building head; /* Only its place, frame, area and counts of steps and corners. */
     struct list steps, corners;
     struct list ring_ends; /* Of size_t. */
-float strayed_m; /* How far joining has taken the last step from the true outline. */
+    float strayed_m;       /* How far joining has taken the last step from the true outline. */
 };
 
 /* polygons is a valid polygon or multipolygon. Leaves head.area_m2 at 0 if it is under a square metre or

@@ -149,14 +149,16 @@ static void list_units(const struct weighing *weighing, const struct sighting *s
 static bool same_building(const struct stored_building *a, const struct stored_building *b)
 {
     const char *id_a = building_texts(a), *id_b = building_texts(b);
-    return a == b || (id_a[0] && strcmp(id_a, id_b) == 0 && strcmp(strchr(id_a, 0) + 1, strchr(id_b, 0) + 1) == 0);
+    return a == b ||
+           (id_a[0] && strcmp(id_a, id_b) == 0 && strcmp(strchr(id_a, 0) + 1, strchr(id_b, 0) + 1) == 0);
 }
 
 /* The weight of all the parts of a candidate's building, or 0 unless it is the heaviest of them. */
 static float whole_weight(const struct weighing *weighing, const struct candidate *part)
 {
     float weight = 0;
-    for (const struct candidate *other = weighing->candidates; other < weighing->candidates + weighing->candidate_count; other++) {
+    for (const struct candidate *other = weighing->candidates;
+         other < weighing->candidates + weighing->candidate_count; other++) {
         if (same_building(part->sighting.building, other->sighting.building)) {
             if (other < part) {
                 return 0;
@@ -196,7 +198,7 @@ void weighing_describe(const struct weighing *weighing, struct aligate_floor *fl
     /* One that wins from outside the circle may only stand in for a building that the map lacks. */
     floor->building_dominates = !building->is_zone && likeliest->closeness >= MIN_CLOSENESS &&
                                 whole_weight(weighing, likeliest) >= DOMINANT_SHARE * weighing->total;
-if (floor->building_dominates && whole_weight(weighing, likeliest) == likeliest->weight) {
+    if (floor->building_dominates && whole_weight(weighing, likeliest) == likeliest->weight) {
         name_quadrant(weighing, &likeliest->sighting, floor->quadrant);
     }
     /* A unit's number means nothing without its building. */
