@@ -11,7 +11,7 @@ struct shelved_store {
     struct shelved_store *next;
     struct record_store *store;
     struct stat opened, tried; /* tried is zeroed while there is no such file. */
-    bool was_tried, has_told_of_damage, is_wanted;
+    bool was_tried, is_current, has_told_of_damage, is_wanted;
     char path[];
 };
 
@@ -26,7 +26,7 @@ static bool is_unchanged(const struct stat *left, const struct stat *right)
            left->st_ctim.tv_sec == right->st_ctim.tv_sec && left->st_ctim.tv_nsec == right->st_ctim.tv_nsec;
 }
 
-static void reopen(struct record_shelf *shelf, struct shelved_store *entry)
+static void reopen(struct record_shelf *shelf, struct shelved_store *entry, bool is_news)
 {
     struct aligate_error text;
     struct record_store *store = record_store_open(entry->path, &text);
@@ -42,7 +42,10 @@ static void reopen(struct record_shelf *shelf, struct shelved_store *entry)
     } else {
         aligate_fail_within(&text, entry->store ? "keeping the old records" : "serving without its records");
     }
-    shelf->tell(shelf, !store, text.message);
+    entry->is_current = store != NULL;
+    if (store || is_news) {
+        shelf->tell(shelf, !store, text.message);
+    }
 }
 
 static void refresh(struct record_shelf *shelf, struct shelved_store *entry)
@@ -51,10 +54,12 @@ static void refresh(struct record_shelf *shelf, struct shelved_store *entry)
     if (stat(entry->path, &status) != 0) {
         status = (struct stat){0};
     }
-    if (!entry->was_tried || !is_unchanged(&status, &entry->tried)) {
+    bool is_news = !entry->was_tried || !is_unchanged(&status, &entry->tried);
+    /* A failure may pass, as when the process had run out of descriptors. */
+    if (is_news || !entry->is_current) {
         entry->was_tried = true;
         entry->tried = status;
-        reopen(shelf, entry);
+        reopen(shelf, entry, is_news);
     }
 }
 

@@ -42,7 +42,7 @@ def measure(name, *command):
     _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0
     print(f"{name:24} {time.monotonic() - started:5.1f} s elapsed, {usage.ru_utime + usage.ru_stime:5.1f} s of "
-          f"processor, {usage.ru_maxrss / 1024:4.0f} MiB", flush=True)
+          "processor", flush=True)
 
 
 def main(program, count=1000000):

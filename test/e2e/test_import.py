@@ -2,12 +2,14 @@
 import contextlib
 import random
 import re
+import resource
 import sqlite3
+import subprocess
 
 import pytest
 
 from nena_files import fixed, labelled, load, record, version_2_1, version_3_1
-from programs import aligate
+from programs import BUILD, ENVIRONMENT, aligate
 
 A, B, C, D, E = range(2125550101, 2125550106)
 FULL = record(A, HNO="1234567890", HNS="1/2", PRD="NW", STN="S" * 60, STS="BLVD", POD="SE", MCN="C" * 32, LOC="L" * 60,
@@ -130,6 +132,19 @@ def test_options(store):
     assert "needs columns" in load(store, "", "--field", "zip=600-700", status=2).stderr
     load(store, version_3_1([]), "--whole", "--allow-shrink")
     assert rows(store) == []
+
+
+def test_a_large_store_is_guarded_from_a_mistaken_load_and_a_full_disk(store):
+    text = version_3_1([record(f"{200 + index // 100}55501{index % 100:02}") for index in range(1000)])
+    load(store, text)
+    before = store.read_bytes()
+    assert "1 records in place of 1000" in load(store, version_3_1([record(A)]), "--whole", status=1).stderr
+    for options in ([], ["--whole"]):
+        done = subprocess.run([BUILD / "aligate", "import", "--store", store, *options, "-"], input=text, text=True,
+                              capture_output=True, env=ENVIRONMENT,
+                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000)))
+        assert done.returncode == 1 and "is as it was" in done.stderr
+    assert store.read_bytes() == before and list(store.parent.iterdir()) == [store]
 
 
 def test_only_a_store_is_ever_replaced(store):

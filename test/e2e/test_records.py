@@ -104,12 +104,13 @@ def test_bids_are_answered_through_an_import_a_kill_and_the_next_import(serve, s
 def test_a_missing_or_broken_store(serve, store):
     running = serve(wireline())
     psap = running.psap()
-    assert "LINK DOWN" in psap.ask(HOUSE).text and "serving without its records" in running.log
+    assert "LINK DOWN" in psap.ask(HOUSE).text and running.wait_for("serving without its records")
     load(store, version_3_1([record(HOUSE)]))
     assert "ELM ST" in psap.ask(HOUSE).text
     store.unlink()
     store.write_text("no store")
     assert "ELM ST" in psap.ask(HOUSE).text and running.reload() == "reloaded" and "ELM ST" in psap.ask(HOUSE).text
+    assert running.log.count("keeping the old records") == 2
     running.wait_for("keeping the old records: .*not a record store")
     assert ":2: " in aligate("check", "--config", running.path, status=1).stderr
 
