@@ -5,8 +5,8 @@
 #include "gateway/config/endpoint.h"
 
 enum component_kind {
-    COMPONENT_RECORDS_SOURCE,
     COMPONENT_E2_SOURCE,
+    COMPONENT_RECORDS_SOURCE,
     COMPONENT_PSAP,
     COMPONENT_E2_RELAY,
     COMPONENT_KIND_COUNT

@@ -128,7 +128,9 @@ static size_t first_record_length(const char *text, size_t length)
         return length;
     }
     if (text[FIXED_RECORD_LENGTH - 1] == '*') {
-        return FIXED_RECORD_LENGTH;
+        bool has_another = length - FIXED_RECORD_LENGTH > FIRST_PADDING_COLUMN ||
+                           starts_fixed_record(text + FIXED_RECORD_LENGTH);
+        return has_another ? FIXED_RECORD_LENGTH : length;
     }
     for (size_t at = 1; at < length; at++) {
         bool ends_padding = at > FIRST_PADDING_COLUMN && text[at - 2] == ' ';

@@ -92,6 +92,10 @@ def test_a_bad_record_of_version_2_1_costs_no_other(store, end):
     assert rows(store, "number") == [(E,)]
 
 
+def test_text_after_the_star_is_no_second_record(store):
+    assert list(rejections(load(store, version_2_1([fixed(record(A)) + " note", record(B)])))) == [2]
+
+
 def test_bad_records_of_version_3_1(store):
     done = load(store, version_3_1(["junk", labelled(record(A)) + "STNOAK", "DAT|FOCI|STNELM", f"DAT|FOCI|CPN{A}",
                                     record(A, HNO="1" * 16), record(A, LAT="40.5", LON="73.5", NAM="A\x02\x1bB")]))
