@@ -26,6 +26,10 @@ struct reading {
     /* The rows at their full widths, and each field's place in them: NULL if it is not on this screen. */
     char grid[ALIGATE_SCREEN_MAX];
     const char *cells[MAX_FIELDS];
+    /* Where each of the layout's rows lies in the text. The length is 0 unless it matched by its columns. */
+    struct row_place {
+        size_t offset, length;
+    } places[MAX_ROWS];
 };
 
 struct cursor {

@@ -2,6 +2,7 @@
 #include "codecs/ali/reading.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* One row as it came, without its end. */
@@ -144,7 +145,9 @@ static bool match_row(struct reading *reading, const struct row *row, const stru
 {
     double before[SOURCE_COUNT];
     memcpy(before, reading->measures, sizeof before);
-    if (match_columns(reading, row, text, padded, mismatch)) {
+    bool is_in_columns = match_columns(reading, row, text, padded, mismatch);
+    reading->places[row - reading->layout->rows] = (struct row_place){text->offset, is_in_columns ? text->length : 0};
+    if (is_in_columns) {
         return true;
     }
     memcpy(reading->measures, before, sizeof before);
@@ -297,13 +300,10 @@ static bool explain(const struct mismatch *mismatch, struct aligate_error *error
                            quote);
 }
 
-bool aligate_screen_read(const struct aligate_layout *layout, const char *text, size_t length,
-                         struct aligate_record *record, struct aligate_screen_context *context,
-                         struct aligate_error *error)
+/* reading has its layout and its record. */
+static bool read_screen(struct reading *reading, const char *text, size_t length, int64_t now_ms, struct aligate_error *error)
 {
-    struct reading reading;
-    reading.layout = layout;
-    reading.record = record;
+    const struct aligate_layout *layout = reading->layout;
     /* A blank line at the top is the screen's start, or else its first row. */
     struct text_rows starts[2] = {{.text = text, .length = length}, {.text = text, .length = length}};
     bool has_start = next_row(&starts[0]) && is_blank(&starts[0].row);
@@ -312,14 +312,73 @@ bool aligate_screen_read(const struct aligate_layout *layout, const char *text, 
     for (size_t start = has_start ? 0 : 1; start < 2; start++) {
         for (unsigned i = 0; i < 1U << layout->condition_count; i++) {
             struct mismatch mismatch;
-            start_reading(&reading, layout->reading_order[i], context->now_ms);
-            if (read_variant(&reading, starts[start], &mismatch)) {
-                *context = reading.context;
+            start_reading(reading, layout->reading_order[i], now_ms);
+            if (read_variant(reading, starts[start], &mismatch)) {
                 return true;
             }
             best = mismatch.progress > best.progress ? mismatch : best;
         }
     }
-    aligate_record_init(record);
+    aligate_record_init(reading->record);
     return explain(&best, error);
+}
+
+bool aligate_screen_read(const struct aligate_layout *layout, const char *text, size_t length,
+                         struct aligate_record *record, struct aligate_screen_context *context,
+                         struct aligate_error *error)
+{
+    struct reading reading;
+    reading.layout = layout;
+    reading.record = record;
+    if (!read_screen(&reading, text, length, context->now_ms, error)) {
+        return false;
+    }
+    *context = reading.context;
+    return true;
+}
+
+static void put_position(const struct field *field, int position, char *row, size_t row_length)
+{
+    char cell[ALIGATE_COLUMNS_MAX + 1];
+    int width = (int)field->width;
+    int length = field->options & OPTION_ZEROS  ? snprintf(cell, sizeof cell, "%0*d", width, position)
+                 : field->options & OPTION_LEFT ? snprintf(cell, sizeof cell, "%-*d", width, position)
+                                                : snprintf(cell, sizeof cell, "%*d", width, position);
+    size_t needed = (size_t)length;
+    while (cell[needed - 1] == ' ') {
+        needed--;
+    }
+    if (length == width && field->column + needed <= row_length) {
+        size_t room = row_length - field->column;
+        memcpy(row + field->column, cell, field->width < room ? field->width : room);
+    }
+}
+
+void aligate_screen_set_position(const struct aligate_layout *layout, char *text, size_t length, int position)
+{
+    struct aligate_record record;
+    struct aligate_error error;
+    struct reading reading = {.layout = layout, .record = &record};
+    if (!read_screen(&reading, text, length, ALIGATE_NO_TIME, &error)) {
+        return;
+    }
+    for (size_t i = 0; i < layout->row_count; i++) {
+        const struct row *row = &layout->rows[i];
+        for (size_t j = 0; row_is_in(row, reading.variant) && j < row->field_count; j++) {
+            const struct field *field = &layout->fields[row->first_field + j];
+            if (field->source == SOURCE_POSITION) {
+                put_position(field, position, text + reading.places[i].offset, reading.places[i].length);
+            }
+        }
+    }
+}
+
+enum aligate_length_unit aligate_layout_altitude_unit(const struct aligate_layout *layout)
+{
+    for (size_t i = 0; i < layout->field_count; i++) {
+        if (layout->fields[i].source == SOURCE_ALTITUDE) {
+            return layout->fields[i].options & OPTION_FEET ? ALIGATE_FEET : ALIGATE_METRES;
+        }
+    }
+    return ALIGATE_METRES;
 }

@@ -1,11 +1,13 @@
 #include "gateway/cli/screen_print.h"
 #include "gateway/config/records_config.h"
-#include "gateway/config/screen_config.h"
+#include "gateway/config/feed_config.h"
+#include "gateway/config/psap_config.h"
 #include "gateway/daemon/site_age.h"
 #include "gateway/records/store.h"
 #include "gateway/util/command.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
@@ -37,22 +39,79 @@ static void make_sample(struct aligate_record *record, int64_t now_ms)
     record->floor.basis = ALIGATE_BASIS_COUNTED;
 }
 
-static void preview(const struct config *config, const struct screen_use *use, int64_t now_ms)
+/* added is NULL, or the settings of whoever takes the screen as received. */
+static void print_sample(const struct config *config, const struct screen_config *screen, const struct screen_config *added, int64_t now_ms)
 {
     struct aligate_record record;
     make_sample(&record, now_ms);
     class_table_apply(&config->classes, &record);
-    struct aligate_screen_context context = use->screen->context;
+    struct aligate_screen_context context = screen->context;
     context.now_ms = now_ms;
     context.position = context.trunk = 1;
     char text[ALIGATE_SCREEN_MAX + 1];
-    size_t length = aligate_screen_write(use->screen->layout, &record, &context, text);
-    printf("\nLayout %s, of %s", use->screen->layout_name, use->label);
-    if (use->other_users > 0) {
-        printf(" and %zu more", use->other_users);
+    size_t length = aligate_screen_write(screen->layout, &record, &context, text);
+    struct aligate_record read;
+    struct aligate_error error;
+    /* A screen without Z gains nothing, and the preview must not promise that it will. */
+    if (added && (added == screen || (aligate_screen_read(screen->layout, text, length, &read, &context, &error) && !isnan(read.position.altitude_m)))) {
+        length = screen_config_append(added, text, length, &record, text);
     }
     printf(" (%zu characters):\n", length);
     screen_print(stdout, text, length, true);
+}
+
+static void preview(const struct config *config, const struct screen_use *use, int64_t now_ms)
+{
+    const struct screen_config *screen = use->screen;
+    printf("\nLayout %s, %s %s", screen->layout_name, screen->is_as_received ? "the fallback of" : "of", use->label);
+    if (use->other_users > 0) {
+        printf(" and %zu more", use->other_users);
+    }
+    print_sample(config, screen, screen->is_as_received ? screen : NULL, now_ms);
+}
+
+static void preview_as_received(const struct config *config, const struct screen_config *screen, const char *label, const struct feed_config *feed, const char *origin, int64_t now_ms)
+{
+    printf("\nLayout " LAYOUT_AS_RECEIVED ", of %s, from %s", label, origin);
+    print_sample(config, &feed->screen, screen, now_ms);
+}
+
+/* For the first PSAP that takes the host's text as received. */
+static void preview_host(const struct config *config, const struct ali_source_config *host, int64_t now_ms)
+{
+    for (size_t i = 0; i < config->component_count; i++) {
+        const struct psap_config *psap = (const struct psap_config *)config->components[i];
+        if (config->components[i]->kind == COMPONENT_PSAP && psap->screen.is_as_received &&
+            steering_reaches(&config->steering, &psap->requester.keys, &host->linked.source)) {
+            preview_as_received(config, &psap->screen, config->components[i]->label, &host->feed, host->linked.source.component.label, now_ms);
+            return;
+        }
+    }
+}
+
+static void preview_spill(const struct config *config, const struct spill_relay_config *relay, int64_t now_ms)
+{
+    for (size_t i = 0; i < relay->receiver_count; i++) {
+        const struct spill_receiver_config *receiver = &relay->receivers[i];
+        if (receiver->screen.is_as_received) {
+            preview_as_received(config, &receiver->screen, receiver->label, &relay->feed, "its feed", now_ms);
+        }
+    }
+}
+
+static void preview_all(const struct config *config, int64_t now_ms)
+{
+    for (const struct screen_use *use = config->screens; use; use = use->next) {
+        preview(config, use, now_ms);
+    }
+    for (size_t i = 0; i < config->component_count; i++) {
+        const struct component_config *component = config->components[i];
+        if (component->kind == COMPONENT_ALI_SOURCE) {
+            preview_host(config, (const struct ali_source_config *)component, now_ms);
+        } else if (component->kind == COMPONENT_SPILL_RELAY) {
+            preview_spill(config, (const struct spill_relay_config *)component, now_ms);
+        }
+    }
 }
 
 static void describe(const struct config *config)
@@ -129,9 +188,7 @@ static int run(int argc, char **argv)
     bool is_good = config && check_site(config, now_ms, &error) && check_stores(config, &error);
     if (is_good) {
         describe(config);
-        for (const struct screen_use *use = config->screens; use; use = use->next) {
-            preview(config, use, now_ms);
-        }
+        preview_all(config, now_ms);
         printf("\n%s is good\n", path);
     }
     config_free(config);

@@ -1,6 +1,7 @@
 #include "gateway/config/config.h"
 
 #include "gateway/config/e2_relay_config.h"
+#include "gateway/config/feed_config.h"
 #include "gateway/config/psap_config.h"
 #include "gateway/config/records_config.h"
 #include "gateway/config/source_config.h"
@@ -23,6 +24,8 @@ static const struct component_reader {
 } component_readers[COMPONENT_KIND_COUNT] = {
     [COMPONENT_RECORDS_SOURCE] = {"source", "records", sizeof(struct records_source_config),
                                   records_source_config_read},
+    [COMPONENT_ALI_SOURCE] = {"source", "ali", sizeof(struct ali_source_config), ali_source_config_read},
+    [COMPONENT_SPILL_RELAY] = {"relay", "spill", sizeof(struct spill_relay_config), spill_relay_config_read},
     [COMPONENT_E2_SOURCE] = {"source", "e2", sizeof(struct e2_source_config), e2_source_config_read, true},
     [COMPONENT_E2_RELAY] = {"relay", "e2", sizeof(struct e2_relay_config), e2_relay_config_read},
     [COMPONENT_PSAP] = {"psap", "ali", sizeof(struct psap_config), psap_config_read, true},

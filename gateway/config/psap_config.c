@@ -46,5 +46,5 @@ bool psap_config_read(struct config_reader *reader, struct component_config *com
     };
     return requester_config_read(reader, &psap->requester, settings) &&
            ali_link_options_read(reader, &link) &&
-           screen_config_read(reader, component, &screen, &psap->screen);
+           screen_config_read(reader, component->label, component->node, &screen, &psap->screen);
 }

@@ -6,18 +6,31 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #define DEFAULT_LAYOUT "nena-z-height"
+
+const char *const length_unit_words[] = {"m", "ft", "metres", "feet", "meters", NULL};
+
+enum aligate_length_unit length_unit_of_word(int index)
+{
+    return length_unit_words[index][0] == 'f' ? ALIGATE_FEET : ALIGATE_METRES;
+}
 
 const struct yaml_setting *screen_keys_table(struct screen_keys *keys)
 {
     static const char *const uncertainties[] = {"90", "as-received", NULL};
     *keys = (struct screen_keys){
+        .default_layout = DEFAULT_LAYOUT,
+        .needs_fallback = true,
         .ali_id = "",
         .max_columns = ALIGATE_DEFAULT_COLUMNS,
         .max_characters = ALIGATE_DEFAULT_CHARACTERS,
         .table = {
             {"layout", .node = &keys->layout},
+            {"fallback-layout", .node = &keys->fallback_layout},
+            {"height-unit", .choice = &keys->height_unit, .words = length_unit_words},
+            {"convert-wireline", .flag = &keys->converts_wireline},
             {"time-zone", .text = &keys->time_zone},
             {"ali-id", .text = &keys->ali_id, .high = 7},
             {"max-columns", .integer = &keys->max_columns, .low = 1, .high = ALIGATE_COLUMNS_MAX},
@@ -40,14 +53,18 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     for (; *place; place = &(*place)->next) {
         const struct screen_config *other = (*place)->screen;
         if (strcmp(other->layout_name, screen->layout_name) == 0 &&
-            strcmp((*place)->time_zone, zone_name) == 0 &&
+            strcmp((*place)->time_zone, zone_name) == 0 && other->is_as_received == screen->is_as_received && other->follows_source == screen->follows_source &&
             memcmp(&other->limits, &screen->limits, sizeof screen->limits) == 0) {
             (*place)->other_users++;
             screen->layout = other->layout;
             return true;
         }
     }
-    const struct layout_file_options options = {screen->limits, time_zone, reader->config->path};
+    struct layout_file_options options = {screen->limits, time_zone, reader->config->path};
+    if (screen->follows_source) {
+        /* The limits are for the rows that are added. A layout that nobody chose must not fail on them. */
+        options.limits = (struct aligate_layout_limits){0};
+    }
     struct screen_use *use = reader_allocate(reader, 1, sizeof *use);
     struct aligate_layout *layout =
         use ? layout_file_load(screen->layout_name, &options, reader->error) : NULL;
@@ -60,22 +77,50 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     return true;
 }
 
-bool screen_config_read(struct config_reader *reader, const struct component_config *owner,
+static bool check_layout_keys(const struct screen_keys *keys, bool is_as_received, const struct yaml_node *owner, struct aligate_error *error)
+{
+    const struct yaml_node *unit = yaml_member(owner, "height-unit");
+    if (unit && !is_as_received) {
+        return yaml_fail(unit, error, "'height-unit' is only for 'layout: as-received'; a layout has its own units");
+    }
+    if (keys->fallback_layout && !(is_as_received && keys->needs_fallback)) {
+        return yaml_fail(keys->fallback_layout, error, "'fallback-layout' is only for a PSAP with 'layout: as-received'");
+    }
+    return (!keys->layout || yaml_expect(keys->layout, YAML_TEXT, error)) &&
+           (!keys->fallback_layout || yaml_expect(keys->fallback_layout, YAML_TEXT, error));
+}
+
+bool screen_config_read(struct config_reader *reader, const char *label, const struct yaml_node *owner,
                         const struct screen_keys *keys, struct screen_config *screen)
 {
-    if (keys->layout && !yaml_expect(keys->layout, YAML_TEXT, reader->error)) {
+    bool is_as_received = strcasecmp(keys->layout ? keys->layout->text : keys->default_layout, LAYOUT_AS_RECEIVED) == 0;
+    if (!check_layout_keys(keys, is_as_received, owner, reader->error)) {
         return false;
     }
+    const struct yaml_node *name = is_as_received ? keys->fallback_layout : keys->layout;
     *screen = (struct screen_config){
-        .layout_name = keys->layout ? keys->layout->text : DEFAULT_LAYOUT,
+        .is_as_received = is_as_received,
+        .follows_source = is_as_received && !name,
+        .converts_wireline = keys->converts_wireline,
+        .appended_unit = length_unit_of_word(keys->height_unit),
         .limits = {(size_t)keys->max_columns, (size_t)keys->max_characters},
         .context = {.uncertainty_as_received = keys->uncertainty == 1},
     };
     aligate_text_set(screen->context.ali_id, sizeof screen->context.ali_id, keys->ali_id,
                      strlen(keys->ali_id));
+    if (is_as_received && !keys->needs_fallback) {
+        return true;
+    }
+    screen->layout_name = name ? name->text : DEFAULT_LAYOUT;
     const char *time_zone = keys->time_zone ? keys->time_zone : reader->time_zone;
-    return load_layout(reader, owner->label, time_zone, screen) ||
-           yaml_blame(keys->layout ? keys->layout : owner->node, reader->error);
+    return load_layout(reader, label, time_zone, screen) || yaml_blame(name ? name : owner, reader->error);
+}
+
+size_t screen_config_append(const struct screen_config *screen, const char *text, size_t length,
+                            const struct aligate_record *record, char appended[ALIGATE_SCREEN_MAX + 1])
+{
+    const struct aligate_append_options options = {screen->limits, screen->appended_unit};
+    return aligate_screen_append(text, length, record, &options, appended);
 }
 
 const struct yaml_setting *ali_link_keys_table(struct ali_link_keys *keys,

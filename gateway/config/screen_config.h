@@ -7,9 +7,16 @@
 #include <aligate/ali.h>
 #include <aligate/layout.h>
 
+#define LAYOUT_AS_RECEIVED "as-received"
+
 struct screen_config {
+    /* With is_as_received, these are of the screens that the gateway must write itself; NULL if there are none. */
     const char *layout_name;
     const struct aligate_layout *layout;
+    bool is_as_received;
+    bool follows_source; /* An ALI host's own layout is used in place of that one. */
+    bool converts_wireline;
+    enum aligate_length_unit appended_unit;
     struct aligate_layout_limits limits;
     struct aligate_screen_context context; /* With the settings filled in, for each screen to start from. */
 };
@@ -23,18 +30,27 @@ struct screen_use {
 };
 
 struct screen_keys {
-    const struct yaml_node *layout;
+    const char *default_layout;
+    bool needs_fallback, converts_wireline;
+    const struct yaml_node *layout, *fallback_layout;
     const char *time_zone, *ali_id;
     int64_t max_columns, max_characters;
-    int uncertainty;
-    struct yaml_setting table[10];
+    int uncertainty, height_unit;
+    struct yaml_setting table[12];
 };
 
 /* The table to give yaml_read as `more`. */
 const struct yaml_setting *screen_keys_table(struct screen_keys *keys);
 /* Fails on a layout that is wrong or passes a limit. screen must last as long as the config. */
-bool screen_config_read(struct config_reader *reader, const struct component_config *owner,
+bool screen_config_read(struct config_reader *reader, const char *label, const struct yaml_node *owner,
                         const struct screen_keys *keys, struct screen_config *screen);
+/* aligate_screen_append, within the screen's limits. */
+size_t screen_config_append(const struct screen_config *screen, const char *text, size_t length,
+                            const struct aligate_record *record, char appended[ALIGATE_SCREEN_MAX + 1]);
+
+/* For a setting's choice, and the unit that a choice stands for. */
+extern const char *const length_unit_words[];
+enum aligate_length_unit length_unit_of_word(int index);
 
 struct ali_link_keys {
     struct aligate_ali_options *options;

@@ -203,3 +203,29 @@ const struct provisioned_texts *steering_find_zone(const struct steering *steeri
                                               steering->zone_count, sizeof *zone, compare_zones);
     return zone ? &zone->texts : NULL;
 }
+
+static bool range_reaches(const struct steering *steering, const struct key_range *keys, const struct source_config *source)
+{
+    uint64_t unsteered = keys->last - keys->first + 1;
+    for (size_t i = 0; i < steering->ranges.count; i++) {
+        const struct key_range *range = &steering->ranges.items[i];
+        uint64_t first = range->first > keys->first ? range->first : keys->first;
+        uint64_t last = range->last < keys->last ? range->last : keys->last;
+        if (first <= last && ((const struct route *)range->value)->source == source) {
+            return true;
+        }
+        unsteered -= first <= last ? last - first + 1 : 0;
+    }
+    return unsteered > 0 && steering->fallback && steering->fallback->source == source;
+}
+
+bool steering_reaches(const struct steering *steering, const struct key_ranges *keys, const struct source_config *source)
+{
+    static const struct key_range every_key = {.last = UINT64_C(9999999999)};
+    for (size_t i = 0; i < keys->count; i++) {
+        if (range_reaches(steering, &keys->items[i], source)) {
+            return true;
+        }
+    }
+    return keys->count == 0 && range_reaches(steering, &every_key, source);
+}

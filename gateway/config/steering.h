@@ -42,5 +42,7 @@ bool steering_read_zones(struct config_reader *reader, const struct yaml_node *m
 const struct provisioned_texts *steering_find_zone(const struct steering *steering, const char *esn);
 /* Leading zeros do not count. */
 bool esn_is_same(const char *left, const char *right);
+/* Whether any of the keys is steered to the source. No ranges stand for every key. */
+bool steering_reaches(const struct steering *steering, const struct key_ranges *keys, const struct source_config *source);
 
 #endif

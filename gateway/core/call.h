@@ -6,12 +6,15 @@
 
 #include <aligate/ali.h>
 
+struct relayed_screen;
+
 struct answer {
     struct aligate_record record;
     /* As it came from the source. */
     const char *received_protocol;
     const uint8_t *received;
     size_t received_length;
+    const struct relayed_screen *screen; /* NULL unless the source sends finished screens. */
     /* Set by the requester's deliver, for the report. It may point into buffer. */
     const char *shown;
     size_t shown_length;

@@ -31,12 +31,15 @@ extern const struct counter_name {
 /* Each kind's own struct starts with a component. Any function may be left out, but a source's ask. */
 struct component_type {
     size_t size;
+    size_t port_size; /* Of a struct that starts with a port, for a kind that keeps more for each. */
     const struct link_role *near_role, *far_role; /* For side 0, and for the other sides. */
     void (*start)(struct component *component);
     /* After a reload has set component->config. */
     void (*reconfigure)(struct component *component, const struct component_config *previous);
     /* After its calls have gone and its links have closed. */
     void (*release)(struct component *component);
+    /* For a port that is closed for good. It may be called twice. */
+    void (*release_port)(struct port *port);
     /* For work in flight that is no call. It must come to an end by itself. */
     bool (*delays_stop)(const struct component *component);
 
@@ -49,6 +52,7 @@ struct component_type {
 extern const struct component_type e2_relay_type;
 extern const struct component_type records_source_type;
 extern const struct component_type *const component_types[COMPONENT_KIND_COUNT];
+extern const struct component_type ali_source_type, spill_relay_type;
 extern const struct component_type e2_source_type, psap_type;
 
 struct component {

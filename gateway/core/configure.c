@@ -31,7 +31,8 @@ static struct port *find_or_allocate_port(struct core *core, const struct plan *
             return port;
         }
     }
-    return core_allocate(core, sizeof(struct port));
+    size_t size = component_types[config->kind]->port_size;
+    return core_allocate(core, size ? size : sizeof(struct port));
 }
 
 static bool make_plan(struct core *core, const struct component_config *config, struct plan *plan)

@@ -167,6 +167,9 @@ void port_retire(struct port *port, const char *reason)
             link_retire(link, reason);
         }
     }
+    if (port->component->type->release_port) {
+        port->component->type->release_port(port);
+    }
 }
 
 const char *port_state_name(const struct port *port)

@@ -6,6 +6,8 @@
 
 /* A request that kills the link it is sent on must not go round for ever. */
 #define MAX_ATTEMPTS 4
+/* A link may lack room for one key only, which must not hold up the bids behind it. */
+#define MAX_PASSED_OVER 128
 
 static struct linked_source *source_of(const struct source_link *link)
 {
@@ -51,15 +53,15 @@ static void drop_request(struct request *request)
     }
 }
 
-/* The first, in the config's order, that is in that state and has room. */
-static struct source_link *find_link(const struct linked_source *source, enum link_state state)
+/* The first, in the config's order, that is in that state and has room for the call. */
+static struct source_link *find_link(const struct linked_source *source, enum link_state state, const struct call *call)
 {
     for (size_t i = 0; i < source->component.port_count; i++) {
         const struct port *port = source->component.ports[i];
         LIST_EACH (node, &port->links) {
             struct source_link *link = CONTAINER_OF(node, struct source_link, link.in_port);
             if (link->link.state == state && !port->is_retired &&
-                (!source->protocol->has_room || source->protocol->has_room(link))) {
+                (!source->protocol->has_room || source->protocol->has_room(link, call))) {
                 return link;
             }
         }
@@ -67,10 +69,10 @@ static struct source_link *find_link(const struct linked_source *source, enum li
     return NULL;
 }
 
-static struct source_link *choose_link(const struct linked_source *source)
+static struct source_link *choose_link(const struct linked_source *source, const struct call *call)
 {
-    struct source_link *link = find_link(source, LINK_OPEN);
-    return link ? link : find_link(source, LINK_SILENT);
+    struct source_link *link = find_link(source, LINK_OPEN, call);
+    return link ? link : find_link(source, LINK_SILENT, call);
 }
 
 /* Returns OK, or the outcome that says why it was not sent. */
@@ -112,6 +114,9 @@ static void ask_on(struct source_link *link, struct call *call)
 static void wait_for_link(struct linked_source *source, struct call *call)
 {
     list_append(&source->waiting, &call->in_source);
+    if (source->protocol->began_waiting) {
+        source->protocol->began_waiting(source);
+    }
     if (source->component.open_link_count > 0) {
         call_expire_at(call, call->deadline_us, ALIGATE_OUTCOME_TIMEOUT);
         return;
@@ -126,7 +131,7 @@ static void wait_for_link(struct linked_source *source, struct call *call)
 void linked_source_ask(struct component *component, struct call *call)
 {
     struct linked_source *source = (struct linked_source *)component;
-    struct source_link *link = choose_link(source);
+    struct source_link *link = choose_link(source, call);
     if (call->attempts >= MAX_ATTEMPTS) {
         call_fail(call, ALIGATE_OUTCOME_LINK_DOWN);
     } else if (link) {
@@ -147,8 +152,22 @@ void linked_source_withdraw(struct component *component, struct call *call)
 
 void linked_source_serve_waiting(struct linked_source *source)
 {
-    for (struct source_link *link; !list_is_empty(&source->waiting) && (link = choose_link(source));) {
-        ask_on(link, CONTAINER_OF(list_take(&source->waiting), struct call, in_source));
+    struct list passed_over;
+    list_init(&passed_over);
+    for (size_t count = 0; count < MAX_PASSED_OVER && !list_is_empty(&source->waiting);) {
+        struct call *call = CONTAINER_OF(list_take(&source->waiting), struct call, in_source);
+        struct source_link *link = choose_link(source, call);
+        if (link) {
+            ask_on(link, call);
+        } else {
+            list_append(&passed_over, &call->in_source);
+            count++;
+        }
+    }
+    while (!list_is_empty(&passed_over)) {
+        struct list *last = passed_over.previous;
+        list_remove(last);
+        list_append(source->waiting.next, last); /* Which puts it first. */
     }
 }
 
@@ -158,7 +177,7 @@ static void ask_elsewhere_too(struct source_link *silent)
     LIST_EACH (node, &silent->requests) {
         struct call *call = CONTAINER_OF(node, struct request, in_link)->call;
         bool is_only_request = call->requests.next == call->requests.previous;
-        struct source_link *other = find_link(source_of(silent), LINK_OPEN);
+        struct source_link *other = find_link(source_of(silent), LINK_OPEN, call);
         if (other && is_only_request && call->attempts < MAX_ATTEMPTS) {
             send_request(other, call);
         }

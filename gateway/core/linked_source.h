@@ -23,9 +23,13 @@ struct source_link {
     int64_t asked_us, heartbeat_us;
 };
 
+struct linked_source;
+
 struct source_protocol {
     /* Optional. When a link has room again, call linked_source_serve_waiting. */
-    bool (*has_room)(const struct source_link *link);
+    bool (*has_room)(const struct source_link *link, const struct call *call);
+    /* Optional: a call has joined those that wait. */
+    void (*began_waiting)(struct linked_source *source);
     /* Sends the request and sets its id, unique on its link. Fails if the key cannot be sent. */
     bool (*send_request)(struct request *request);
     void (*send_heartbeat)(struct source_link *link);

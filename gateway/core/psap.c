@@ -1,6 +1,8 @@
 /* A PSAP's ALI link: bids in; acknowledgements and screens out. */
+#include "gateway/core/psap.h"
+
 #include "gateway/config/psap_config.h"
-#include "gateway/core/call.h"
+#include "gateway/core/relayed_screen.h"
 
 #include <string.h>
 
@@ -61,6 +63,26 @@ static size_t encode_no_record(const struct psap_link *psap, const struct call *
     return length;
 }
 
+/* Without a fallback of its own, a PSAP that takes a host's text gets the gateway's screens in that form. */
+static const struct aligate_layout *layout_for(const struct screen_config *screen, const struct call *call)
+{
+    const struct component_config *source = call->route ? &call->route->source->component : NULL;
+    if (screen->follows_source && source && source->kind == COMPONENT_ALI_SOURCE) {
+        return ((const struct ali_source_config *)source)->feed.screen.layout;
+    }
+    return screen->layout;
+}
+
+static size_t encode_relayed(const struct psap_link *psap, struct answer *answer, uint8_t bytes[ALIGATE_FRAME_MAX])
+{
+    const struct psap_config *config = config_of(psap);
+    struct aligate_frame frame = answer->screen->frame;
+    answer->shown_length = relayed_screen_write(answer->screen, &answer->record, &config->screen, answer->buffer);
+    frame.text = answer->buffer;
+    frame.length = answer->shown_length;
+    return aligate_frame_encode(&frame, &config->link, bytes);
+}
+
 static size_t encode_screen(const struct psap_link *psap, const struct call *call, struct answer *answer,
                             uint8_t bytes[ALIGATE_FRAME_MAX])
 {
@@ -70,7 +92,10 @@ static size_t encode_screen(const struct psap_link *psap, const struct call *cal
     context.position = call->position;
     context.trunk = call->trunk;
     answer->shown_length =
-        aligate_screen_write(config->screen.layout, &answer->record, &context, answer->buffer);
+        aligate_screen_write(layout_for(&config->screen, call), &answer->record, &context, answer->buffer);
+    if (config->screen.is_as_received) {
+        answer->shown_length = screen_config_append(&config->screen, answer->buffer, answer->shown_length, &answer->record, answer->buffer);
+    }
     struct aligate_frame frame = {config->link.type_one_link, call->position, answer->buffer,
                                   answer->shown_length};
     if (psap->link.component->open_link_count > 1) {
@@ -88,7 +113,7 @@ static void deliver(struct requester *requester, const struct call *call, struct
 {
     struct psap_link *psap = CONTAINER_OF(requester, struct psap_link, requester);
     uint8_t bytes[ALIGATE_FRAME_MAX];
-    size_t length = answer->record.outcome == ALIGATE_OUTCOME_NO_RECORD
+    size_t length = answer->screen ? encode_relayed(psap, answer, bytes) : answer->record.outcome == ALIGATE_OUTCOME_NO_RECORD
                         ? encode_no_record(psap, call, answer, bytes)
                         : encode_screen(psap, call, answer, bytes);
     answer->shown = answer->buffer;
@@ -96,6 +121,42 @@ static void deliver(struct requester *requester, const struct call *call, struct
     link_send(&psap->link, bytes, length);
     if (psap->link.state == LINK_ENDED && !owes(&psap->link)) {
         link_lost(&psap->link, "closed by the peer");
+    }
+}
+
+static bool uses(const struct component *psap, const struct component *source)
+{
+    return steering_reaches(&psap->core->config->steering, &((const struct requester_config *)psap->config)->keys,
+                            (const struct source_config *)source->config);
+}
+
+static void broadcast_on(const struct port *port, const struct aligate_frame *frame, const struct call *addressed)
+{
+    LIST_EACH (node, &port->links) {
+        struct psap_link *psap = CONTAINER_OF(node, struct psap_link, link.in_port);
+        struct aligate_frame own = *frame;
+        if (addressed && addressed->requester == &psap->requester) {
+            own.position = addressed->position;
+        }
+        uint8_t bytes[ALIGATE_FRAME_MAX];
+        if (psap->link.state != LINK_CONNECTING) {
+            send_owed_acks(psap);
+            link_send(&psap->link, bytes, aligate_frame_encode(&own, &config_of(psap)->link, bytes));
+        }
+    }
+}
+
+void psaps_broadcast(const struct component *source, const struct aligate_frame *frame,
+                     const struct call *addressed)
+{
+    for (size_t i = 0; i < source->core->config->component_count; i++) {
+        const struct component *psap = source->core->components[i];
+        if (psap->type != &psap_type || psap->open_link_count == 0 || !uses(psap, source)) {
+            continue;
+        }
+        for (size_t j = 0; j < psap->port_count; j++) {
+            broadcast_on(psap->ports[j], frame, addressed);
+        }
     }
 }
 

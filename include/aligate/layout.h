@@ -63,10 +63,17 @@ bool aligate_screen_read(const struct aligate_layout *layout, const char *text, 
                          struct aligate_record *record, struct aligate_screen_context *context,
                          struct aligate_error *error);
 
+/* Changes the position number wherever the layout has a field for it, and no other byte. Does nothing to a
+ * text that does not match the layout, or where the number would not fit. */
+void aligate_screen_set_position(const struct aligate_layout *layout, char *text, size_t length, int position);
+
 enum aligate_length_unit {
     ALIGATE_METRES,
     ALIGATE_FEET
 };
+
+/* The unit in which the layout writes and reads Z. */
+enum aligate_length_unit aligate_layout_altitude_unit(const struct aligate_layout *layout);
 
 #define ALIGATE_ROW_COLUMNS 31
 

@@ -1,0 +1,21 @@
+# A gateway in front of an existing ALI host. The PSAP keeps the screen it has, and gains height and floor.
+# docs/ali-host.md describes every key.
+
+# site: county.site                # From aligate-site build. Without it nothing is added.
+
+sources:
+  old-ali:
+    type: ali
+    connect: ["127.0.0.1:7201"]    # List both hosts of a pair.
+    layout: zunc                   # The screen that the host sends.
+    z-datum: wgs84                 # Ask the host's operator. With the wrong datum, every floor is wrong.
+    z-unit: m
+    z-classes: wireless
+
+steering:
+  - {keys: default, source: old-ali}
+
+psaps:
+  county:
+    listen: "127.0.0.1:7001"
+    layout: as-received

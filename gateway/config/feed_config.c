@@ -1,0 +1,220 @@
+#include "gateway/config/feed_config.h"
+
+#include "gateway/util/parse.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#define METRES_PER_FOOT 0.3048
+#define MAX_RECEIVERS 63
+#define UNIT_OF_LAYOUT (-1)
+
+struct feed_keys {
+    struct screen_keys screen;
+    const struct yaml_node *z_classes;
+    int z_datum, z_unit;
+    double confidence;
+    struct yaml_setting table[8];
+};
+
+static const struct yaml_setting *feed_keys_table(struct feed_keys *keys)
+{
+    /* In the order of z_datum. */
+    static const char *const datums[] = {"wgs84", "site-geoid", "sea-level", "unknown", NULL};
+    *keys = (struct feed_keys){.z_unit = UNIT_OF_LAYOUT,
+                               .confidence = NAN,
+                               .table = {
+                                   {"layout", .node = &keys->screen.layout, .required = true},
+                                   {"time-zone", .text = &keys->screen.time_zone},
+                                   {"z-datum", .choice = &keys->z_datum, .words = datums},
+                                   {"z-unit", .choice = &keys->z_unit, .words = length_unit_words},
+                                   {"z-classes", .node = &keys->z_classes},
+                                   {"confidence", .number = &keys->confidence, .low = 1, .high = 99},
+                               }};
+    screen_keys_table(&keys->screen);
+    /* What a host sends is not for the gateway to limit. */
+    keys->screen.max_columns = ALIGATE_COLUMNS_MAX;
+    keys->screen.max_characters = ALIGATE_SCREEN_MAX;
+    return keys->table;
+}
+
+static bool read_z_classes(struct config_reader *reader, const struct yaml_node *list, struct feed_config *feed)
+{
+    if (!list || strcasecmp(list->text, "wireless") == 0) {
+        return true;
+    }
+    feed->z_for_all_classes = strcasecmp(list->text, "all") == 0;
+    feed->z_classes = feed->z_for_all_classes ? NULL : list;
+    for (const struct yaml_node *item = reader_first_item(feed->z_classes); item;
+         item = reader_next_item(list, item)) {
+        if (!class_table_find(&reader->config->classes, item->text)) {
+            return yaml_fail(item, reader->error,
+                             "'z-classes' must be wireless, all or a list of classes of service, not '%.60s'",
+                             item->text);
+        }
+    }
+    return true;
+}
+
+static double metres_in(enum aligate_length_unit unit)
+{
+    return unit == ALIGATE_FEET ? METRES_PER_FOOT : 1;
+}
+
+static bool feed_config_read(struct config_reader *reader, const struct component_config *owner,
+                             const struct feed_keys *keys, struct feed_config *feed)
+{
+    if (!screen_config_read(reader, owner->label, owner->node, &keys->screen, &feed->screen)) {
+        return false;
+    }
+    if (feed->screen.is_as_received) {
+        return yaml_fail(keys->screen.layout, reader->error,
+                         "%s reads screens, so its 'layout' must be the one that they come in, such as zunc",
+                         owner->label);
+    }
+    enum aligate_length_unit read_as = aligate_layout_altitude_unit(feed->screen.layout);
+    feed->z_scale =
+        keys->z_unit == UNIT_OF_LAYOUT ? 1 : metres_in(length_unit_of_word(keys->z_unit)) / metres_in(read_as);
+    feed->z_datum = (enum z_datum)keys->z_datum;
+    feed->confidence = keys->confidence;
+    return read_z_classes(reader, keys->z_classes, feed);
+}
+
+bool ali_source_config_read(struct config_reader *reader, struct component_config *component)
+{
+    struct ali_source_config *ali = (struct ali_source_config *)component;
+    struct feed_keys feed;
+    struct ali_link_keys link;
+    ali->lowest_position = 1;
+    ali->highest_position = 99;
+    ali->verify_key = true;
+    const struct yaml_setting settings[] = {
+        {"lowest-position", .integer = &ali->lowest_position, .low = 0, .high = 99},
+        {"highest-position", .integer = &ali->highest_position, .low = 0, .high = 99},
+        {"late-window", .duration_ms = &ali->late_window_ms, .low = 100, .high = DAYS_MS(1)},
+        {"verify-key", .flag = &ali->verify_key},
+        {.more = feed_keys_table(&feed)},
+        {.more = ali_link_keys_table(&link, &ali->link)},
+        {0},
+    };
+    if (!linked_source_config_read(reader, &ali->linked, settings)) {
+        return false;
+    }
+    if (ali->lowest_position > ali->highest_position) {
+        return yaml_fail(yaml_member(component->node, "lowest-position"), reader->error,
+                         "'lowest-position' is above 'highest-position'");
+    }
+    if (!ali->late_window_ms) {
+        ali->late_window_ms = 4 * ali->linked.source.timeout_ms;
+    }
+    /* An ACK is the only answer that a heartbeat has. */
+    if (!ali->link.acknowledge) {
+        ali->linked.heartbeat_ms = 0;
+    }
+    return ali_link_options_read(reader, &link) && feed_config_read(reader, component, &feed, &ali->feed);
+}
+
+static const char *label_receiver(struct config_reader *reader, const struct spill_relay_config *relay,
+                                  const char *name)
+{
+    char text[160], shown[64];
+    if (name) {
+        aligate_text_set(shown, sizeof shown, name, strlen(name));
+    } else {
+        snprintf(shown, sizeof shown, "%zu", relay->receiver_count);
+    }
+    size_t length = (size_t)snprintf(text, sizeof text, "%s receiver %s", relay->component.label, shown);
+    char *label = reader_allocate(reader, length + 1, 1);
+    return label ? memcpy(label, text, length) : NULL;
+}
+
+/* connect is given for the short form, in which the relay's own key names its one receiver. */
+static bool read_receiver(struct config_reader *reader, struct spill_relay_config *relay,
+                          const struct yaml_node *entry, const struct yaml_node *connect)
+{
+    struct spill_receiver_config *receiver = &relay->receivers[relay->receiver_count++];
+    *receiver = (struct spill_receiver_config){.label = label_receiver(reader, relay, entry->key),
+                                               .ack_timeout_ms = SECONDS_MS(1),
+                                               .retries = 2,
+                                               .max_age_ms = SECONDS_MS(30),
+                                               .link_wait_ms = SECONDS_MS(1)};
+    struct endpoint_keys endpoints;
+    struct screen_keys screen;
+    struct ali_link_keys link;
+    const struct yaml_node *heartbeat = NULL;
+    const struct yaml_setting settings[] = {
+        {"heartbeat", .node = &heartbeat},
+        {"ack-timeout", .duration_ms = &receiver->ack_timeout_ms, .low = 10, .high = MINUTES_MS(1)},
+        {"retries", .integer = &receiver->retries, .low = 0, .high = 10},
+        {"max-age", .duration_ms = &receiver->max_age_ms, .low = 10, .high = MINUTES_MS(10)},
+        {"link-wait", .duration_ms = &receiver->link_wait_ms, .low = 0, .high = MINUTES_MS(10)},
+        {.more = endpoint_keys_table(&endpoints)},
+        {.more = screen_keys_table(&screen)},
+        {.more = ali_link_keys_table(&link, &receiver->link)},
+        {0},
+    };
+    receiver->link.acknowledge = false;
+    endpoints.connect = connect;
+    screen.default_layout = LAYOUT_AS_RECEIVED;
+    screen.needs_fallback = false;
+    if (!receiver->label || !(connect || yaml_read(entry, settings, reader->error))) {
+        return false;
+    }
+    receiver->forwards_heartbeats = !heartbeat;
+    return reader_duration_or_off(reader, heartbeat, &receiver->heartbeat_ms) &&
+           ali_link_options_read(reader, &link) &&
+           screen_config_read(reader, receiver->label, entry, &screen, &receiver->screen) &&
+           endpoints_add(reader, &relay->component, entry, &endpoints, relay->receiver_count);
+}
+
+static bool read_receivers(struct config_reader *reader, struct spill_relay_config *relay,
+                           const struct yaml_node *receivers)
+{
+    if (receivers->count == 0 || receivers->count > MAX_RECEIVERS) {
+        return yaml_fail(receivers, reader->error, "'receivers' takes 1 to %d receivers, each by its name",
+                         MAX_RECEIVERS);
+    }
+    for (const struct yaml_node *entry = receivers->first; entry; entry = entry->next) {
+        if (!read_receiver(reader, relay, entry, NULL)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool spill_relay_config_read(struct config_reader *reader, struct component_config *component)
+{
+    struct spill_relay_config *relay = (struct spill_relay_config *)component;
+    struct endpoint_keys endpoints;
+    struct feed_keys feed;
+    struct ali_link_keys link;
+    const struct yaml_node *receivers = NULL, *connect = NULL;
+    const char *type;
+    const struct yaml_setting settings[] = {
+        {"type", .text = &type},
+        {"receivers", .node = &receivers},
+        {.more = endpoint_keys_table(&endpoints)},
+        {.more = feed_keys_table(&feed)},
+        {.more = ali_link_keys_table(&link, &relay->link)},
+        {0},
+    };
+    relay->link.acknowledge = false;
+    if (!yaml_read(component->node, settings, reader->error)) {
+        return false;
+    }
+    if (!receivers && !(endpoints.listen && endpoints.connect)) {
+        return yaml_fail(component->node, reader->error, "%s needs 'receivers'", component->label);
+    }
+    if (!receivers) {
+        connect = endpoints.connect;
+        endpoints.connect = NULL;
+    }
+    relay->receivers = reader_allocate(reader, receivers ? receivers->count : 1, sizeof *relay->receivers);
+    return relay->receivers && ali_link_options_read(reader, &link) &&
+           feed_config_read(reader, component, &feed, &relay->feed) &&
+           endpoints_add(reader, component, component->node, &endpoints, 0) &&
+           (receivers ? read_receivers(reader, relay, receivers)
+                      : read_receiver(reader, relay, component->node, connect));
+}

@@ -1,0 +1,179 @@
+#include "gateway/core/host_positions.h"
+
+#include "gateway/core/core.h"
+
+#include <string.h>
+
+/* FNV-1a. */
+static uint64_t digest_of(const char *text, size_t length)
+{
+    uint64_t digest = UINT64_C(0xcbf29ce484222325);
+    for (size_t i = 0; i < length; i++) {
+        digest = (digest ^ (uint8_t)text[i]) * UINT64_C(0x100000001b3);
+    }
+    return digest;
+}
+
+static uint64_t bit_of(const char *key)
+{
+    return UINT64_C(1) << digest_of(key, strlen(key)) % 61;
+}
+
+static bool is_owed(const struct host_position *position, int64_t now_us)
+{
+    return position->owed_keys && now_us < position->owed_until_us;
+}
+
+/* From the safest number to lend to the least safe. */
+enum risk {
+    RISK_NONE,
+    RISK_REPEAT_OF_OTHER_KEY,
+    RISK_REPEAT_OF_SAME_KEY,
+    RISK_LATE_FOR_OTHER_KEY,
+    RISK_TOO_HIGH,
+};
+
+static enum risk risk_of(const struct host_position *position, const struct ali_source_config *config,
+                         const char *key, int64_t now_us)
+{
+    int64_t rested_us = position->was_used ? now_us - position->returned_us : INT64_MAX;
+    if (position->is_lent || rested_us < HOST_POSITION_REST_US) {
+        return RISK_TOO_HIGH;
+    }
+    if (is_owed(position, now_us)) {
+        return position->owed_keys & bit_of(key) ? RISK_TOO_HIGH : RISK_LATE_FOR_OTHER_KEY;
+    }
+    if (rested_us >= MS_TO_US(config->late_window_ms)) {
+        return RISK_NONE;
+    }
+    return strcmp(position->key, key) == 0 ? RISK_REPEAT_OF_SAME_KEY : RISK_REPEAT_OF_OTHER_KEY;
+}
+
+static bool has_rested_longer(const struct host_position *one, const struct host_position *other)
+{
+    return other->was_used && (!one->was_used || one->returned_us < other->returned_us);
+}
+
+int host_positions_choose(const struct host_positions *positions, const struct ali_source_config *config,
+                          const char *key, int own, int64_t now_us)
+{
+    const struct host_position *numbers = positions->numbers;
+    /* A number whose last bid went unanswered waits its turn, however long ago that was. */
+    if (own >= config->lowest_position && own <= config->highest_position &&
+        (!numbers[own].was_used || numbers[own].was_answered) &&
+        risk_of(&numbers[own], config, key, now_us) == RISK_NONE) {
+        return own;
+    }
+    int best = -1;
+    enum risk best_risk = RISK_TOO_HIGH;
+    /* From the top, since real positions are numbered from the bottom. */
+    for (int i = (int)config->highest_position; i >= config->lowest_position; i--) {
+        enum risk risk = risk_of(&numbers[i], config, key, now_us);
+        if (risk < best_risk || (best >= 0 && risk == best_risk && has_rested_longer(&numbers[i], &numbers[best]))) {
+            best = i;
+            best_risk = risk;
+        }
+    }
+    return best;
+}
+
+void host_position_lend(struct host_position *position, const char *key)
+{
+    memcpy(position->previous_key, position->key, sizeof position->key);
+    aligate_text_set(position->key, sizeof position->key, key, strlen(key));
+    position->is_lent = position->was_used = true;
+    position->was_answered = false;
+}
+
+void host_position_owe(struct host_position *position, const struct ali_source_config *config, int64_t now_us)
+{
+    position->owed_keys = (is_owed(position, now_us) ? position->owed_keys : 0) | bit_of(position->key);
+    position->owed_until_us = now_us + MS_TO_US(config->late_window_ms);
+}
+
+void host_position_return(struct host_position *position, const struct ali_source_config *config,
+                          int64_t now_us)
+{
+    if (!position->was_answered) {
+        host_position_owe(position, config, now_us);
+    }
+    position->is_lent = false;
+    position->returned_us = now_us;
+}
+
+static bool starts_with_number(const char *at, const char *end, const char *number)
+{
+    for (size_t marks = 0; at < end && *number && marks <= strlen(") "); at++) {
+        if (*at == *number) {
+            number++;
+            marks = 0;
+        } else if (*at && strchr("()-. ", *at)) {
+            marks++;
+        } else {
+            return false;
+        }
+    }
+    return !*number;
+}
+
+/* With or without a telephone number's punctuation. */
+static bool names(const struct aligate_frame *frame, const char *key)
+{
+    const char *end = frame->text + frame->length;
+    for (const char *at = frame->text; key[0] && at < end; at++) {
+        if (*at == key[0] && starts_with_number(at, end, key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A text that the host has given for two keys, such as an error message, is nobody's location. */
+static bool is_stock_text(const struct host_positions *positions, const struct host_position *position,
+                          uint64_t digest)
+{
+    for (const struct host_position *other = positions->numbers;
+         other < positions->numbers + HOST_POSITION_COUNT; other++) {
+        const char *answered_key = other->was_answered ? other->key : other->previous_key;
+        if (other != position && other->answer_digest == digest &&
+            strcmp(answered_key, position->previous_key) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_answer(const struct host_positions *positions, const struct ali_source_config *config,
+                      const struct aligate_frame *frame, const char *stated_key, int64_t now_us)
+{
+    const struct host_position *position = &positions->numbers[frame->position];
+    bool is_new_key = strcmp(position->key, position->previous_key) != 0;
+    if (strcmp(stated_key, position->key) == 0) {
+        return true;
+    }
+    /* The earlier bid's screen may well hold this key too, as its callback or main number. */
+    if (is_new_key && stated_key[0] && strcmp(stated_key, position->previous_key) == 0) {
+        return false;
+    }
+    bool names_key = names(frame, position->key);
+    bool is_contested = is_owed(position, now_us) && position->owed_keys != bit_of(position->key);
+    if (is_contested) {
+        return names_key && !stated_key[0];
+    }
+    uint64_t digest = digest_of(frame->text, frame->length);
+    if (is_new_key && digest == position->answer_digest) {
+        return !stated_key[0] && is_stock_text(positions, position, digest);
+    }
+    return names_key || !(names(frame, position->previous_key) || (stated_key[0] && config->verify_key));
+}
+
+bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,
+                                const struct aligate_frame *frame, const char *stated_key, int64_t now_us)
+{
+    if (!is_answer(positions, config, frame, stated_key, now_us)) {
+        return false;
+    }
+    positions->numbers[frame->position].was_answered = true;
+    positions->numbers[frame->position].answer_digest = digest_of(frame->text, frame->length);
+    return true;
+}

@@ -1,0 +1,134 @@
+/* A CAD spill: frames in from call-handling equipment, and out to each receiver in its own form. */
+#include "gateway/core/relayed_screen.h"
+#include "gateway/core/spill_receiver.h"
+
+/* How long a stopping gateway waits for ACKs. */
+#define LONGEST_STOP_US MS_TO_US(2000)
+
+struct spill_relay {
+    struct component component;
+    int64_t last_frame_us;
+};
+
+struct feed_link {
+    struct link link;
+    struct aligate_frame_reader reader;
+};
+
+static const struct spill_relay_config *config_of(const struct component *relay)
+{
+    return (const struct spill_relay_config *)relay->config;
+}
+
+/* Leaves in the report, and in shown, the first receiver's text. */
+static void send_to_receivers(struct component *relay, const struct relayed_screen *screen,
+                              struct call_report *report, char shown[ALIGATE_SCREEN_MAX + 1])
+{
+    bool is_heartbeat = screen->frame.type == config_of(relay)->link.heartbeat;
+    for (size_t i = 0; i < relay->port_count; i++) {
+        const struct spill_receiver_config *receiver = spill_receiver_of(relay->ports[i]);
+        if (!receiver || (is_heartbeat && !receiver->forwards_heartbeats)) {
+            continue;
+        }
+        char other[ALIGATE_SCREEN_MAX + 1], *text = report->shown ? other : shown;
+        struct aligate_frame frame = screen->frame;
+        frame.text = text;
+        frame.length = relayed_screen_write(screen, report->record, &receiver->screen, text);
+        if (!report->shown) {
+            report->shown = text;
+            report->shown_length = frame.length;
+        }
+        uint8_t bytes[ALIGATE_FRAME_MAX];
+        size_t length = aligate_frame_encode(&frame, &receiver->link, bytes);
+        report->delivered |= spill_port_send(relay->ports[i], bytes, length);
+    }
+}
+
+static void take_frame(struct link *link, const struct aligate_frame *frame)
+{
+    struct component *relay = link->component;
+    const struct spill_relay_config *config = config_of(relay);
+    struct relayed_screen screen = {.frame = *frame, .kind = RELAYED_OPAQUE};
+    struct aligate_record record;
+    uint8_t received[ALIGATE_FRAME_MAX];
+    char shown[ALIGATE_SCREEN_MAX + 1];
+    struct call_report report = {.started_ms = relay->core->wall_ms,
+                                 .via = relay->config,
+                                 .position = frame->position,
+                                 .trunk = -1,
+                                 .record = &record,
+                                 .received_protocol = link->role->protocol,
+                                 .received = received,
+                                 .received_length = aligate_frame_encode(frame, &config->link, received)};
+    if (frame->type != config->link.type_one_link && frame->type != config->link.type_both_links) {
+        relay->counters[COUNTER_HEARTBEATS] += frame->type == config->link.heartbeat;
+        send_to_receivers(relay, &screen, &report, shown);
+        return;
+    }
+    struct aligate_error error;
+    if (!relayed_screen_read(relay->core, &config->feed, frame, &screen, &record, &error)) {
+        record.outcome = ALIGATE_OUTCOME_UNREADABLE;
+        link_note_bad_message(link, error.message, received, report.received_length);
+    }
+    core_enrich(relay->core, &record);
+    send_to_receivers(relay, &screen, &report, shown);
+    core_report(relay->core, &report);
+}
+
+static void on_received(struct link *link, const uint8_t *bytes, size_t length)
+{
+    const struct aligate_ali_options *options = &config_of(link->component)->link;
+    while (length > 0) {
+        struct aligate_frame_event event;
+        size_t used = aligate_frame_read(&((struct feed_link *)link)->reader, options, bytes, length, &event);
+        bool is_good = event.kind == ALIGATE_FRAME_GOOD;
+        if (options->acknowledge && (is_good || event.kind == ALIGATE_FRAME_BAD)) {
+            link_send(link, &(const uint8_t){is_good ? ALIGATE_ACK : ALIGATE_NAK}, 1);
+        }
+        if (is_good) {
+            take_frame(link, &event.frame);
+        } else if (event.kind == ALIGATE_FRAME_BAD) {
+            link_note_bad_message(link, event.problem, bytes, used);
+        }
+        bytes += used;
+        length -= used;
+    }
+    if (!link->component->core->is_stopping) {
+        ((struct spill_relay *)link->component)->last_frame_us = link->component->core->now_us;
+    }
+}
+
+static bool delays_stop(const struct component *relay)
+{
+    bool is_busy = false;
+    for (size_t i = 0; i < relay->port_count; i++) {
+        is_busy |= spill_receiver_of(relay->ports[i]) && spill_port_is_busy(relay->ports[i]);
+    }
+    return is_busy && relay->core->now_us < ((const struct spill_relay *)relay)->last_frame_us + LONGEST_STOP_US;
+}
+
+static void reconfigure(struct component *relay, const struct component_config *previous)
+{
+    (void)previous;
+    for (size_t i = 0; i < relay->port_count; i++) {
+        if (spill_receiver_of(relay->ports[i])) {
+            spill_port_review(relay->ports[i]);
+        }
+    }
+}
+
+static const struct link_role feed_role = {
+    .size = sizeof(struct feed_link),
+    .protocol = "spill",
+    .received = on_received,
+};
+
+const struct component_type spill_relay_type = {
+    .size = sizeof(struct spill_relay),
+    .port_size = sizeof(struct spill_port),
+    .near_role = &feed_role,
+    .far_role = &spill_receiver_role,
+    .reconfigure = reconfigure,
+    .release_port = spill_port_release,
+    .delays_stop = delays_stop,
+};
