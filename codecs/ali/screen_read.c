@@ -146,7 +146,8 @@ static bool match_row(struct reading *reading, const struct row *row, const stru
     double before[SOURCE_COUNT];
     memcpy(before, reading->measures, sizeof before);
     bool is_in_columns = match_columns(reading, row, text, padded, mismatch);
-    reading->places[row - reading->layout->rows] = (struct row_place){text->offset, is_in_columns ? text->length : 0};
+    reading->places[row - reading->layout->rows] =
+        (struct row_place){text->offset, is_in_columns ? text->length : 0};
     if (is_in_columns) {
         return true;
     }
@@ -301,7 +302,8 @@ static bool explain(const struct mismatch *mismatch, struct aligate_error *error
 }
 
 /* reading has its layout and its record. */
-static bool read_screen(struct reading *reading, const char *text, size_t length, int64_t now_ms, struct aligate_error *error)
+static bool read_screen(struct reading *reading, const char *text, size_t length, int64_t now_ms,
+                        struct aligate_error *error)
 {
     const struct aligate_layout *layout = reading->layout;
     /* A blank line at the top is the screen's start, or else its first row. */

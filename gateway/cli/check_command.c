@@ -1,7 +1,7 @@
 #include "gateway/cli/screen_print.h"
-#include "gateway/config/records_config.h"
 #include "gateway/config/feed_config.h"
 #include "gateway/config/psap_config.h"
+#include "gateway/config/records_config.h"
 #include "gateway/daemon/site_age.h"
 #include "gateway/records/store.h"
 #include "gateway/util/command.h"
@@ -40,7 +40,8 @@ static void make_sample(struct aligate_record *record, int64_t now_ms)
 }
 
 /* added is NULL, or the settings of whoever takes the screen as received. */
-static void print_sample(const struct config *config, const struct screen_config *screen, const struct screen_config *added, int64_t now_ms)
+static void print_sample(const struct config *config, const struct screen_config *screen,
+                         const struct screen_config *added, int64_t now_ms)
 {
     struct aligate_record record;
     make_sample(&record, now_ms);
@@ -53,7 +54,9 @@ static void print_sample(const struct config *config, const struct screen_config
     struct aligate_record read;
     struct aligate_error error;
     /* A screen without Z gains nothing, and the preview must not promise that it will. */
-    if (added && (added == screen || (aligate_screen_read(screen->layout, text, length, &read, &context, &error) && !isnan(read.position.altitude_m)))) {
+    if (added &&
+        (added == screen || (aligate_screen_read(screen->layout, text, length, &read, &context, &error) &&
+                             !isnan(read.position.altitude_m)))) {
         length = screen_config_append(added, text, length, &record, text);
     }
     printf(" (%zu characters):\n", length);
@@ -63,14 +66,17 @@ static void print_sample(const struct config *config, const struct screen_config
 static void preview(const struct config *config, const struct screen_use *use, int64_t now_ms)
 {
     const struct screen_config *screen = use->screen;
-    printf("\nLayout %s, %s %s", screen->layout_name, screen->is_as_received ? "the fallback of" : "of", use->label);
+    printf("\nLayout %s, %s %s", screen->layout_name, screen->is_as_received ? "the fallback of" : "of",
+           use->label);
     if (use->other_users > 0) {
         printf(" and %zu more", use->other_users);
     }
     print_sample(config, screen, screen->is_as_received ? screen : NULL, now_ms);
 }
 
-static void preview_as_received(const struct config *config, const struct screen_config *screen, const char *label, const struct feed_config *feed, const char *origin, int64_t now_ms)
+static void preview_as_received(const struct config *config, const struct screen_config *screen,
+                                const char *label, const struct feed_config *feed, const char *origin,
+                                int64_t now_ms)
 {
     printf("\nLayout " LAYOUT_AS_RECEIVED ", of %s, from %s", label, origin);
     print_sample(config, &feed->screen, screen, now_ms);
@@ -83,7 +89,8 @@ static void preview_host(const struct config *config, const struct ali_source_co
         const struct psap_config *psap = (const struct psap_config *)config->components[i];
         if (config->components[i]->kind == COMPONENT_PSAP && psap->screen.is_as_received &&
             steering_reaches(&config->steering, &psap->requester.keys, &host->linked.source)) {
-            preview_as_received(config, &psap->screen, config->components[i]->label, &host->feed, host->linked.source.component.label, now_ms);
+            preview_as_received(config, &psap->screen, config->components[i]->label, &host->feed,
+                                host->linked.source.component.label, now_ms);
             return;
         }
     }

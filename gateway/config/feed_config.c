@@ -40,7 +40,8 @@ static const struct yaml_setting *feed_keys_table(struct feed_keys *keys)
     return keys->table;
 }
 
-static bool read_z_classes(struct config_reader *reader, const struct yaml_node *list, struct feed_config *feed)
+static bool read_z_classes(struct config_reader *reader, const struct yaml_node *list,
+                           struct feed_config *feed)
 {
     if (!list || strcasecmp(list->text, "wireless") == 0) {
         return true;
@@ -75,8 +76,9 @@ static bool feed_config_read(struct config_reader *reader, const struct componen
                          owner->label);
     }
     enum aligate_length_unit read_as = aligate_layout_altitude_unit(feed->screen.layout);
-    feed->z_scale =
-        keys->z_unit == UNIT_OF_LAYOUT ? 1 : metres_in(length_unit_of_word(keys->z_unit)) / metres_in(read_as);
+    feed->z_scale = keys->z_unit == UNIT_OF_LAYOUT
+                        ? 1
+                        : metres_in(length_unit_of_word(keys->z_unit)) / metres_in(read_as);
     feed->z_datum = (enum z_datum)keys->z_datum;
     feed->confidence = keys->confidence;
     return read_z_classes(reader, keys->z_classes, feed);

@@ -53,7 +53,8 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     for (; *place; place = &(*place)->next) {
         const struct screen_config *other = (*place)->screen;
         if (strcmp(other->layout_name, screen->layout_name) == 0 &&
-            strcmp((*place)->time_zone, zone_name) == 0 && other->is_as_received == screen->is_as_received && other->follows_source == screen->follows_source &&
+            strcmp((*place)->time_zone, zone_name) == 0 && other->is_as_received == screen->is_as_received &&
+            other->follows_source == screen->follows_source &&
             memcmp(&other->limits, &screen->limits, sizeof screen->limits) == 0) {
             (*place)->other_users++;
             screen->layout = other->layout;
@@ -77,14 +78,17 @@ static bool load_layout(struct config_reader *reader, const char *label, const c
     return true;
 }
 
-static bool check_layout_keys(const struct screen_keys *keys, bool is_as_received, const struct yaml_node *owner, struct aligate_error *error)
+static bool check_layout_keys(const struct screen_keys *keys, bool is_as_received,
+                              const struct yaml_node *owner, struct aligate_error *error)
 {
     const struct yaml_node *unit = yaml_member(owner, "height-unit");
     if (unit && !is_as_received) {
-        return yaml_fail(unit, error, "'height-unit' is only for 'layout: as-received'; a layout has its own units");
+        return yaml_fail(unit, error,
+                         "'height-unit' is only for 'layout: as-received'; a layout has its own units");
     }
     if (keys->fallback_layout && !(is_as_received && keys->needs_fallback)) {
-        return yaml_fail(keys->fallback_layout, error, "'fallback-layout' is only for a PSAP with 'layout: as-received'");
+        return yaml_fail(keys->fallback_layout, error,
+                         "'fallback-layout' is only for a PSAP with 'layout: as-received'");
     }
     return (!keys->layout || yaml_expect(keys->layout, YAML_TEXT, error)) &&
            (!keys->fallback_layout || yaml_expect(keys->fallback_layout, YAML_TEXT, error));
@@ -93,7 +97,8 @@ static bool check_layout_keys(const struct screen_keys *keys, bool is_as_receive
 bool screen_config_read(struct config_reader *reader, const char *label, const struct yaml_node *owner,
                         const struct screen_keys *keys, struct screen_config *screen)
 {
-    bool is_as_received = strcasecmp(keys->layout ? keys->layout->text : keys->default_layout, LAYOUT_AS_RECEIVED) == 0;
+    bool is_as_received =
+        strcasecmp(keys->layout ? keys->layout->text : keys->default_layout, LAYOUT_AS_RECEIVED) == 0;
     if (!check_layout_keys(keys, is_as_received, owner, reader->error)) {
         return false;
     }

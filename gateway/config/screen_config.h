@@ -10,7 +10,8 @@
 #define LAYOUT_AS_RECEIVED "as-received"
 
 struct screen_config {
-    /* With is_as_received, these are of the screens that the gateway must write itself; NULL if there are none. */
+    /* With is_as_received, these are of the screens that the gateway must write itself; NULL if there are
+     * none. */
     const char *layout_name;
     const struct aligate_layout *layout;
     bool is_as_received;

@@ -204,7 +204,8 @@ const struct provisioned_texts *steering_find_zone(const struct steering *steeri
     return zone ? &zone->texts : NULL;
 }
 
-static bool range_reaches(const struct steering *steering, const struct key_range *keys, const struct source_config *source)
+static bool range_reaches(const struct steering *steering, const struct key_range *keys,
+                          const struct source_config *source)
 {
     uint64_t unsteered = keys->last - keys->first + 1;
     for (size_t i = 0; i < steering->ranges.count; i++) {
@@ -219,7 +220,8 @@ static bool range_reaches(const struct steering *steering, const struct key_rang
     return unsteered > 0 && steering->fallback && steering->fallback->source == source;
 }
 
-bool steering_reaches(const struct steering *steering, const struct key_ranges *keys, const struct source_config *source)
+bool steering_reaches(const struct steering *steering, const struct key_ranges *keys,
+                      const struct source_config *source)
 {
     static const struct key_range every_key = {.last = UINT64_C(9999999999)};
     for (size_t i = 0; i < keys->count; i++) {

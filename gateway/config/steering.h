@@ -43,6 +43,7 @@ const struct provisioned_texts *steering_find_zone(const struct steering *steeri
 /* Leading zeros do not count. */
 bool esn_is_same(const char *left, const char *right);
 /* Whether any of the keys is steered to the source. No ranges stand for every key. */
-bool steering_reaches(const struct steering *steering, const struct key_ranges *keys, const struct source_config *source);
+bool steering_reaches(const struct steering *steering, const struct key_ranges *keys,
+                      const struct source_config *source);
 
 #endif

@@ -48,7 +48,8 @@ static int64_t now_of(const struct source_link *link)
 
 static int choose_position(const struct source_link *link, const struct call *call)
 {
-    return host_positions_choose(positions_of(link), config_of(link), call->key, call->position, now_of(link));
+    return host_positions_choose(positions_of(link), config_of(link), call->key, call->position,
+                                 now_of(link));
 }
 
 static bool has_room(const struct source_link *link, const struct call *call)
@@ -134,8 +135,8 @@ static void restore_position(struct relayed_screen *screen, const struct aligate
                              const struct call *call, char text[ALIGATE_FRAME_TEXT_MAX])
 {
     struct aligate_frame *frame = &screen->frame;
-    if (call->position >= 0 && call->position != frame->position && screen->context.position == frame->position &&
-        screen->kind != RELAYED_OPAQUE) {
+    if (call->position >= 0 && call->position != frame->position &&
+        screen->context.position == frame->position && screen->kind != RELAYED_OPAQUE) {
         memcpy(text, frame->text, frame->length);
         aligate_screen_set_position(layout, text, frame->length, call->position);
         frame->text = text;
@@ -219,7 +220,8 @@ static void on_received(struct link *base, const uint8_t *bytes, size_t length)
 static void watch_waiting(struct linked_source *base)
 {
     struct core *core = base->component.core;
-    timer_hasten(&core->timers, &((struct ali_source *)base)->rest, core->now_us + HOST_POSITION_REST_US / 10);
+    timer_hasten(&core->timers, &((struct ali_source *)base)->rest,
+                 core->now_us + HOST_POSITION_REST_US / 10);
 }
 
 static void on_rest(struct timer *timer)

@@ -16,7 +16,8 @@ const struct component_type *const component_types[COMPONENT_KIND_COUNT] = {
 const struct counter_name counter_names[COUNTER_COUNT] = {
     [COUNTER_BIDS] = {"bids", "Bids taken."},
     [COUNTER_FAILED_BIDS] = {"failed_bids", "Bids answered with a failure."},
-    [COUNTER_UNDELIVERED] = {"undelivered", "Answers for a link that had closed, and spill frames given up on."},
+    [COUNTER_UNDELIVERED] = {"undelivered",
+                             "Answers for a link that had closed, and spill frames given up on."},
     [COUNTER_FORBIDDEN_BIDS] = {"forbidden_bids", "Bids for a key outside the PSAP's ranges."},
     [COUNTER_MOVED_BIDS] = {"moved_bids", "Bids asked again because a link died or fell silent."},
     [COUNTER_DROPPED_ANSWERS] = {"dropped_answers", "Answers that were late, repeated or never asked for."},

@@ -69,7 +69,8 @@ int host_positions_choose(const struct host_positions *positions, const struct a
     /* From the top, since real positions are numbered from the bottom. */
     for (int i = (int)config->highest_position; i >= config->lowest_position; i--) {
         enum risk risk = risk_of(&numbers[i], config, key, now_us);
-        if (risk < best_risk || (best >= 0 && risk == best_risk && has_rested_longer(&numbers[i], &numbers[best]))) {
+        if (risk < best_risk ||
+            (best >= 0 && risk == best_risk && has_rested_longer(&numbers[i], &numbers[best]))) {
             best = i;
             best_risk = risk;
         }

@@ -27,7 +27,8 @@ int host_positions_choose(const struct host_positions *positions, const struct a
                           const char *key, int own, int64_t now_us);
 void host_position_lend(struct host_position *position, const char *key);
 /* An answer to the bid that holds the number may come after the bid has ended. */
-void host_position_owe(struct host_position *position, const struct ali_source_config *config, int64_t now_us);
+void host_position_owe(struct host_position *position, const struct ali_source_config *config,
+                       int64_t now_us);
 void host_position_return(struct host_position *position, const struct ali_source_config *config,
                           int64_t now_us);
 

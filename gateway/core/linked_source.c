@@ -54,7 +54,8 @@ static void drop_request(struct request *request)
 }
 
 /* The first, in the config's order, that is in that state and has room for the call. */
-static struct source_link *find_link(const struct linked_source *source, enum link_state state, const struct call *call)
+static struct source_link *find_link(const struct linked_source *source, enum link_state state,
+                                     const struct call *call)
 {
     for (size_t i = 0; i < source->component.port_count; i++) {
         const struct port *port = source->component.ports[i];

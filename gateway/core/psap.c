@@ -73,11 +73,13 @@ static const struct aligate_layout *layout_for(const struct screen_config *scree
     return screen->layout;
 }
 
-static size_t encode_relayed(const struct psap_link *psap, struct answer *answer, uint8_t bytes[ALIGATE_FRAME_MAX])
+static size_t encode_relayed(const struct psap_link *psap, struct answer *answer,
+                             uint8_t bytes[ALIGATE_FRAME_MAX])
 {
     const struct psap_config *config = config_of(psap);
     struct aligate_frame frame = answer->screen->frame;
-    answer->shown_length = relayed_screen_write(answer->screen, &answer->record, &config->screen, answer->buffer);
+    answer->shown_length =
+        relayed_screen_write(answer->screen, &answer->record, &config->screen, answer->buffer);
     frame.text = answer->buffer;
     frame.length = answer->shown_length;
     return aligate_frame_encode(&frame, &config->link, bytes);
@@ -94,7 +96,8 @@ static size_t encode_screen(const struct psap_link *psap, const struct call *cal
     answer->shown_length =
         aligate_screen_write(layout_for(&config->screen, call), &answer->record, &context, answer->buffer);
     if (config->screen.is_as_received) {
-        answer->shown_length = screen_config_append(&config->screen, answer->buffer, answer->shown_length, &answer->record, answer->buffer);
+        answer->shown_length = screen_config_append(&config->screen, answer->buffer, answer->shown_length,
+                                                    &answer->record, answer->buffer);
     }
     struct aligate_frame frame = {config->link.type_one_link, call->position, answer->buffer,
                                   answer->shown_length};
@@ -113,7 +116,8 @@ static void deliver(struct requester *requester, const struct call *call, struct
 {
     struct psap_link *psap = CONTAINER_OF(requester, struct psap_link, requester);
     uint8_t bytes[ALIGATE_FRAME_MAX];
-    size_t length = answer->screen ? encode_relayed(psap, answer, bytes) : answer->record.outcome == ALIGATE_OUTCOME_NO_RECORD
+    size_t length = answer->screen ? encode_relayed(psap, answer, bytes)
+                    : answer->record.outcome == ALIGATE_OUTCOME_NO_RECORD
                         ? encode_no_record(psap, call, answer, bytes)
                         : encode_screen(psap, call, answer, bytes);
     answer->shown = answer->buffer;
@@ -126,11 +130,13 @@ static void deliver(struct requester *requester, const struct call *call, struct
 
 static bool uses(const struct component *psap, const struct component *source)
 {
-    return steering_reaches(&psap->core->config->steering, &((const struct requester_config *)psap->config)->keys,
+    return steering_reaches(&psap->core->config->steering,
+                            &((const struct requester_config *)psap->config)->keys,
                             (const struct source_config *)source->config);
 }
 
-static void broadcast_on(const struct port *port, const struct aligate_frame *frame, const struct call *addressed)
+static void broadcast_on(const struct port *port, const struct aligate_frame *frame,
+                         const struct call *addressed)
 {
     LIST_EACH (node, &port->links) {
         struct psap_link *psap = CONTAINER_OF(node, struct psap_link, link.in_port);

@@ -34,7 +34,8 @@ bool relayed_screen_read(struct core *core, const struct feed_config *feed, cons
                          struct aligate_error *error)
 {
     *screen = (struct relayed_screen){.frame = *frame, .context.now_ms = core->wall_ms, .unplaced_z_m = NAN};
-    if (!aligate_screen_read(feed->screen.layout, frame->text, frame->length, record, &screen->context, error)) {
+    if (!aligate_screen_read(feed->screen.layout, frame->text, frame->length, record, &screen->context,
+                             error)) {
         return false;
     }
     const struct class_table *classes = &core->config->classes;

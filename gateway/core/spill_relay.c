@@ -104,7 +104,8 @@ static bool delays_stop(const struct component *relay)
     for (size_t i = 0; i < relay->port_count; i++) {
         is_busy |= spill_receiver_of(relay->ports[i]) && spill_port_is_busy(relay->ports[i]);
     }
-    return is_busy && relay->core->now_us < ((const struct spill_relay *)relay)->last_frame_us + LONGEST_STOP_US;
+    return is_busy &&
+           relay->core->now_us < ((const struct spill_relay *)relay)->last_frame_us + LONGEST_STOP_US;
 }
 
 static void reconfigure(struct component *relay, const struct component_config *previous)

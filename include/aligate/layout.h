@@ -65,7 +65,8 @@ bool aligate_screen_read(const struct aligate_layout *layout, const char *text, 
 
 /* Changes the position number wherever the layout has a field for it, and no other byte. Does nothing to a
  * text that does not match the layout, or where the number would not fit. */
-void aligate_screen_set_position(const struct aligate_layout *layout, char *text, size_t length, int position);
+void aligate_screen_set_position(const struct aligate_layout *layout, char *text, size_t length,
+                                 int position);
 
 enum aligate_length_unit {
     ALIGATE_METRES,
