@@ -33,3 +33,8 @@ bool serial_config_read(struct config_reader *reader, const struct yaml_node *no
     serial->device = reader_path(reader, device);
     return serial->device != NULL;
 }
+
+int64_t serial_character_bits(const struct serial_config *serial)
+{
+    return 1 + serial->data_bits + (serial->parity != PARITY_NONE) + serial->stop_bits;
+}

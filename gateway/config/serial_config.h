@@ -25,4 +25,7 @@ struct serial_config {
 bool serial_config_read(struct config_reader *reader, const struct yaml_node *node,
                         struct serial_config *serial);
 
+/* With the start, parity and stop bits. */
+int64_t serial_character_bits(const struct serial_config *serial);
+
 #endif

@@ -112,19 +112,32 @@ static void ask_on(struct source_link *link, struct call *call)
     }
 }
 
+/* A call waits for room until its deadline, but for a link only until link-wait. */
+static void limit_wait(const struct linked_source *source, struct call *call)
+{
+    if (source->component.open_link_count > 0) {
+        call_expire_at(call, call->deadline_us, ALIGATE_OUTCOME_TIMEOUT);
+    } else {
+        call_expire_at(call, call->core->now_us + MS_TO_US(config_of(source)->link_wait_ms),
+                       ALIGATE_OUTCOME_LINK_DOWN);
+    }
+}
+
+static void limit_every_wait(const struct linked_source *source)
+{
+    LIST_EACH (node, &source->waiting) {
+        limit_wait(source, CONTAINER_OF(node, struct call, in_source));
+    }
+}
+
 static void wait_for_link(struct linked_source *source, struct call *call)
 {
     list_append(&source->waiting, &call->in_source);
+    limit_wait(source, call);
     if (source->protocol->began_waiting) {
         source->protocol->began_waiting(source);
     }
-    if (source->component.open_link_count > 0) {
-        call_expire_at(call, call->deadline_us, ALIGATE_OUTCOME_TIMEOUT);
-        return;
-    }
-    call_expire_at(call, call->core->now_us + MS_TO_US(config_of(source)->link_wait_ms),
-                   ALIGATE_OUTCOME_LINK_DOWN);
-    for (size_t i = 0; i < source->component.port_count; i++) {
+    for (size_t i = 0; source->component.open_link_count == 0 && i < source->component.port_count; i++) {
         port_hurry(source->component.ports[i]);
     }
 }
@@ -264,12 +277,14 @@ void source_link_opened(struct link *link)
     source_link_heard(source_link);
     review_links(link->component);
     linked_source_serve_waiting(source_of(source_link));
+    limit_every_wait(source_of(source_link));
 }
 
 void source_link_closed(struct link *link)
 {
     struct source_link *source_link = (struct source_link *)link;
     timer_cancel(&link->component->core->timers, &source_link->watch);
+    limit_every_wait(source_of(source_link));
     for (struct list *node; (node = list_take(&source_link->requests));) {
         struct request *request = CONTAINER_OF(node, struct request, in_link);
         struct call *call = request->call;

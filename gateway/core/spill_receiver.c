@@ -99,6 +99,16 @@ static void restart_heartbeat(struct receiver_link *link)
     }
 }
 
+/* A screen takes four seconds at 1200 bit/s, and no ACK can come before its end. */
+static int64_t line_time_us(const struct endpoint *endpoint, size_t length)
+{
+    if (endpoint->kind != ENDPOINT_SERIAL) {
+        return 0;
+    }
+    return (int64_t)length * serial_character_bits(&endpoint->serial) * MS_TO_US(1000) /
+           endpoint->serial.bits_per_s;
+}
+
 static void send_first(struct receiver_link *link)
 {
     struct core *core = link->link.component->core;
@@ -106,7 +116,8 @@ static void send_first(struct receiver_link *link)
     link->sendings++;
     link_send(&link->link, frame->bytes, frame->length);
     timer_set(&core->timers, &link->ack_timer,
-              core->now_us + MS_TO_US(spill_receiver_of(link->link.port)->ack_timeout_ms));
+              core->now_us + line_time_us(link->link.port->endpoint, frame->length) +
+                  MS_TO_US(spill_receiver_of(link->link.port)->ack_timeout_ms));
 }
 
 static void send_next(struct receiver_link *link)

@@ -100,8 +100,7 @@ static size_t unsent_bytes(const struct connection *connection)
 static size_t max_backlog_bytes(const struct connection *connection)
 {
     const struct serial_config *serial = &connection->link->port->endpoint->serial;
-    int64_t character_bits = 1 + serial->data_bits + (serial->parity != PARITY_NONE) + serial->stop_bits;
-    return (size_t)(serial->max_backlog_ms * serial->bits_per_s / character_bits / 1000);
+    return (size_t)(serial->max_backlog_ms * serial->bits_per_s / serial_character_bits(serial) / 1000);
 }
 
 /* close() would otherwise stall the loop until the driver had sent everything. */

@@ -22,8 +22,9 @@ def zunc(key=KEY, name="TEST WIRELESS", kind="WPH2", z=Z, z_unc=1):
 
 
 def thirty_w(location):
-    return "\r".join(["", "(212) 555-0150 WPH2 03/04 12:00", f"{'TEST WIRELESS':28}", f"{'100':>10}{'':7}P#212-555-0150",
-                      f"   {'MAIN ST':22}", " " * 20, "CALLBK=(212)555-0123      00101", f"NY {'ANYTOWN':28}",
+    return "\r".join(["", "(212) 555-0150 WPH2 03/04 12:00", f"{'TEST WIRELESS':28}",
+                      f"{'100':>10}{'':7}P#212-555-0150", f"   {'MAIN ST':22}", " " * 20,
+                      "CALLBK=(212)555-0123      00101", f"NY {'ANYTOWN':28}",
                       f"{location:18}TEL=TEST ", f"{LAT} {LON}       8", "PSAP= ANYTOWN", "POLICE", "FIRE", "EMS"])
 
 

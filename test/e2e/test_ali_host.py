@@ -9,7 +9,7 @@ import e2_peer as e2
 from ali_host_peer import Host, nena_z, thirty_w, unmatched_texts, zunc
 from ali_peer import HEARTBEAT, NAK, bid, frame
 from gateway import KEY, OTHER_KEY, exchange
-from programs import ROOT, aligate
+from programs import ROOT, aligate, aligate_site
 
 TENTH_FLOOR = r"HGT=36M \+/-\dM FLR=[-0-9 TO]+ EST\r"
 
@@ -17,10 +17,10 @@ TENTH_FLOOR = r"HGT=36M \+/-\dM FLR=[-0-9 TO]+ EST\r"
 @pytest.fixture
 def inline(serve, listener, town):
     """Starts a gateway with the PSAPs county and city. Returns it, county's link and the host's end."""
-    def start(source="", psap="", city="", layout="zunc", more=""):
+    def start(source="", psap="", city="", layout="zunc", more="", site=town):
         port = listener()
         running = serve(f"""
-site: {town}
+site: {site}
 sources:
   old-ali: {{type: ali, {source} connect: ["{port}"], layout: {layout}}}
   {more and f'carrier: {{connect: "{more}"}}'}
@@ -47,6 +47,11 @@ def relay(psap, host, text, kind="2", key=KEY):
     answer = psap.answer()
     assert (answer.kind, answer.position) == (kind, 7)
     return answer.text
+
+
+def give_time(running):
+    """Once a bid has timed out, so that a busy machine fails no later one."""
+    assert running.reload(running.path.read_text().replace("timeout: 200ms", "timeout: 15s")) == "reloaded"
 
 
 def added_to(text, answer):
@@ -94,10 +99,19 @@ def test_the_datum_and_unit_of_z(inline, source, screen, height):
     assert rows[11] == "Z=-00009      Z-UNC=000001" and rows[15].startswith(height)
 
 
+def test_z_above_the_packs_geoid(inline, town, tmp_path):
+    aligate_site("build", "--output", tmp_path / "geoid.site", "--terrain", town.parent / "terrain.asc",
+                 "--terrain-datum=egm96", "--terrain-unit=m", "--geoid=egm96")
+    # The ground and Z are now both above sea level, so the height between them is the same.
+    _, county, host = inline("z-datum: site-geoid,", site=tmp_path / "geoid.site")
+    assert added_to(zunc(), relay(county, host, zunc())).startswith("HGT=36M")
+
+
 def test_two_rows_where_they_fit_and_a_confidence_for_30w(inline):
     running, county, host = inline("confidence: 90,", "height-unit: ft,", layout="30w")
     screen = thirty_w("Z=-9+/-1")
-    assert re.fullmatch(r"\rHGT=118FT \+/-\d+FT ABOVE GROUND\rFLR=.* EST", added_to(screen, relay(county, host, screen)))
+    added = added_to(screen, relay(county, host, screen))
+    assert re.fullmatch(r"\rHGT=118FT \+/-\d+FT ABOVE GROUND\rFLR=.* EST", added)
     assert "CNF=090" in relay(running.psap("city"), host, screen)
 
 
@@ -126,11 +140,12 @@ def test_psaps_with_one_position_number_get_their_own_answers(inline, screen):
 
 @pytest.mark.parametrize("screen", [lambda name: zunc(name=name), str], ids=["matched", "unmatched"])
 def test_a_later_bid_for_the_same_key_gets_no_late_or_repeated_answer(inline, screen):
-    running, county, host = inline("timeout: 500ms, heartbeat: off,")
+    running, county, host = inline("timeout: 200ms, heartbeat: off,")
     county.send(bid(KEY))
     first = host.read_bid()
     failure = county.answer()
     assert "TIMEOUT" in failure.rows[2] and failure.rows[9].endswith("ALT#212-555-0150")
+    give_time(running)
     # A terminal server would carry an answer over to the next connection.
     host.socket.close()
     host = Host(running.host_port.accept())
@@ -145,16 +160,20 @@ def test_a_later_bid_for_the_same_key_gets_no_late_or_repeated_answer(inline, sc
 
 
 def test_dead_answers_do_not_wedge_the_source(inline):
-    _, county, host = inline("timeout: 500ms, heartbeat: off, late-window: 1h, lowest-position: 1, highest-position: 1,")
+    running, county, host = inline("timeout: 200ms, heartbeat: off, late-window: 1h, highest-position: 1,"
+                                   " link-wait: 50ms,")
     county.send(bid(KEY))
     dead = host.read_bid()
     assert "TIMEOUT" in county.answer().text
+    give_time(running)
     county.send(bid(KEY, 2) + bid(OTHER_KEY))
     asked = host.read_bid()
     assert asked == dead._replace(key=OTHER_KEY)
     for text in zunc(KEY), "NAMES NO KEY", zunc(OTHER_KEY, "RIGHT"):
         host.answer(asked, text)
-    assert "RIGHT" in county.answer().text and "TIMEOUT" in county.answer().text
+    assert "RIGHT" in county.answer().text
+    running.host_port.close()
+    assert "LINK DOWN" in county.answer().text
 
 
 def test_a_repeat_on_a_reused_number_and_a_screen_for_another_key_are_dropped(inline):

@@ -6,6 +6,7 @@ import pytest
 from ali_host_peer import unmatched_texts, zunc
 from ali_peer import ACK, NAK, Psap, frame
 from programs import ROOT, aligate
+from serial_peer import Cable
 
 BEAT, ERASE = frame("", "H", None), frame("", "E", 4)
 
@@ -58,7 +59,8 @@ def test_the_feed_is_acknowledged_and_a_garbled_frame_goes_no_further(spill):
 
 
 def test_a_frame_is_repeated_until_it_is_acknowledged_or_given_up(spill):
-    _, feed, strict, mute = spill("acknowledge: true, ack-timeout: 1m,", "acknowledge: true, ack-timeout: 20ms, retries: 1,")
+    _, feed, strict, mute = spill("acknowledge: true, ack-timeout: 1m,",
+                                  "acknowledge: true, ack-timeout: 20ms, retries: 1,")
     feed.send(frame("ONE") + frame("TWO"))
     assert [mute.event().text for _ in range(4)] == ["ONE", "ONE", "TWO", "TWO"]
     for text, reply in ("ONE", NAK), ("ONE", ACK), ("TWO", ACK):
@@ -102,6 +104,16 @@ def test_the_short_form_has_one_receiver(serve, listener):
         cad = Psap(port.accept())
         feed.send(frame(zunc()))
         assert cad.event().raw == frame(zunc())
+
+
+def test_over_serial_ports_an_ack_is_given_the_frames_time_on_the_line(serve, tmp_path):
+    with Cable(tmp_path / "in") as feed, Cable(tmp_path / "out") as cable:
+        serve("relays:\n  cad: {type: spill, serial: in, layout: zunc,\n"
+              "        receivers: {cad: {serial: out, acknowledge: true, ack-timeout: 10ms}}}").wait_for("is up", 2)
+        cad = Psap(cable)
+        feed.sendall(frame(zunc()))
+        assert cad.event().raw == frame(zunc()) and cad.is_quiet(0.1)
+        cad.send(ACK)
 
 
 def test_the_example_is_previewed():
