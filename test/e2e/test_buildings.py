@@ -70,6 +70,7 @@ def test_feet_read_as_metres_are_refused(shared, tmp_path, folder, terrain, buil
                  "--buildings", data / folder / buildings[0], "--buildings-unit", "m",
                  "--field", f"ground={buildings[1]}", status=1)
     assert "disagree with the terrain" in done.stderr and "--buildings-unit ft" in done.stderr
+    assert "--terrain-unit" in done.stderr
     assert list(tmp_path.iterdir()) == []
 
 
@@ -80,6 +81,13 @@ def test_feet_read_as_metres_are_refused(shared, tmp_path, folder, terrain, buil
 def test_a_file_that_cannot_be_right_is_refused(town, fields, options, message):
     features = [(box(n * 40, 0), fields) for n in range(3)]
     assert message in town.build(*town.footprints(features, **options), status=1).stderr
+
+
+@pytest.mark.parametrize("height, unit, words", [(24.0, "m", "over 14 m"), (7.0, "ft", "under 2.5 m"), (7.0, "m", "")])
+def test_houses_in_the_wrong_unit_are_doubted(town, height, unit, words):
+    houses = town.layer("--buildings", [(box(n * 12 - 120, 0, 9, 12), {"height": height}) for n in range(20)])
+    message = town.build(*houses, "--field", "height=height", "--buildings-unit", unit).stderr
+    assert words in message and ("--buildings-unit" in message) == bool(words)
 
 
 def test_a_unit_is_never_assumed_and_an_unknown_field_lists_the_known(town):

@@ -17,8 +17,14 @@
 #define GROUND_AGREES_M 3.0
 #define GROUND_ABSURD_M 15.0
 
+/* Most footprints this small are houses and garages, whose roofs lie between these heights. */
+#define SMALL_FOOTPRINT_M2 200.0
+#define SMALL_ROOF_LOW_M 2.5
+#define SMALL_ROOF_TALL_M 14.0
+
 enum {
-    MIN_FOR_VERDICT = 3
+    MIN_FOR_VERDICT = 3,
+    MIN_SMALL_FOR_DOUBT = 20
 };
 
 /* What shows a wrong unit, datum or field. */
@@ -26,6 +32,7 @@ struct evidence {
     size_t buildings, grounds, grounds_astray, grounds_absurd, grounds_fit_other_unit;
     double ground_excess_m;
     size_t counted, storeys_low, storeys_tall;
+    size_t small, small_low, small_tall;
 };
 
 struct reading {
@@ -147,6 +154,13 @@ static double read_within(struct vector_file *file, int field, double unit, doub
     return 0;
 }
 
+static void note_small_roof(struct evidence *evidence, double roof_m)
+{
+    evidence->small += roof_m > 0;
+    evidence->small_low += roof_m > 0 && roof_m < SMALL_ROOF_LOW_M;
+    evidence->small_tall += roof_m > SMALL_ROOF_TALL_M;
+}
+
 static void take_roof_and_count(struct reading *reading, struct vector_file *file,
                                 struct stored_building *head)
 {
@@ -161,6 +175,10 @@ static void take_roof_and_count(struct reading *reading, struct vector_file *fil
             vector_file_ignore(file, reading->fields[ROLE_FLOORS], "does not fit the roof");
             floors = 0;
         }
+    }
+    if (head->area_m2 <= SMALL_FOOTPRINT_M2) {
+        note_small_roof(&reading->evidence,
+                        vector_file_number(file, reading->fields[ROLE_HEIGHT]) * reading->unit_m);
     }
     head->roof_m = (float)roof_m;
     head->floor_count = (uint16_t)floors;
@@ -212,11 +230,14 @@ static bool judge_ground(const struct reading *reading, struct aligate_error *er
     if (!is_most(astray, seen->grounds) && !all_absurd) {
         return true;
     }
-    char advice[120] =
+    char advice[200] =
         "check --buildings-unit, --terrain-unit and that the ground field is in the terrain's datum";
     if (other_fits) {
-        snprintf(advice, sizeof advice, "they would agree with --buildings-unit %s",
-                 length_unit_name(other_unit_m(reading->unit_m)));
+        snprintf(
+            advice, sizeof advice,
+            "they would agree with --buildings-unit %s, but it may be --terrain-unit that is wrong, and two "
+            "wrong units agree too: check both against the publishers' metadata",
+            length_unit_name(other_unit_m(reading->unit_m)));
     }
     return aligate_fail(
         error, "%zu of %zu ground elevations disagree with the terrain, lying %.1f m %s it on average; %s",
@@ -234,6 +255,21 @@ static bool judge_storeys(const struct evidence *seen, struct aligate_error *err
                         "the height field is the roof's height above the ground",
                         tall ? seen->storeys_tall : seen->storeys_low, seen->counted, tall ? "over" : "under",
                         tall ? MAX_STOREY_M : MIN_STOREY_M);
+}
+
+/* Only a warning, since a city of narrow towers looks the same. Grounds and counts are better evidence. */
+static void doubt_roofs(const struct reading *reading, const char *name)
+{
+    const struct evidence *seen = &reading->evidence;
+    bool in_metres = length_unit_same(reading->unit_m, 1);
+    size_t odd = in_metres ? seen->small_tall : seen->small_low;
+    if (seen->grounds < MIN_FOR_VERDICT && seen->counted < MIN_FOR_VERDICT &&
+        seen->small >= MIN_SMALL_FOR_DOUBT && is_most(odd, seen->small)) {
+        command_message("warning: %s: %zu of its %zu house-sized buildings would be %s %g m tall; check "
+                        "--buildings-unit, and that the height field is the roof's height above the ground",
+                        name, odd, seen->small, in_metres ? "over" : "under",
+                        in_metres ? SMALL_ROOF_TALL_M : SMALL_ROOF_LOW_M);
+    }
 }
 
 bool footprints_read(struct stock *stock, const struct structures_options *options,
@@ -259,6 +295,7 @@ bool footprints_read(struct stock *stock, const struct structures_options *optio
         if (!judge_ground(&reading, error) || !judge_storeys(&reading.evidence, error)) {
             return aligate_fail_within(error, "%s", name);
         }
+        doubt_roofs(&reading, name);
     }
     return true;
 }
