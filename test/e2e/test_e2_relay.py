@@ -289,14 +289,14 @@ def test_an_answer_in_flight_outlasts_sigterm(path):
     running.wait_for("stopping")
     time.sleep(0.1)
     mpc.send(answer())
-    assert re.search(ADDED, ali.read_frame()) and is_closed(ali)
+    assert re.search(ADDED, ali.read_frame()) and is_closed(ali) and running.process.wait(30) == 0
 
 
 def test_an_answer_that_never_comes_delays_a_stop_only_for_the_timeout(path):
     running, ali, mpc = path("timeout: 200ms,")
     assert passes_unchanged(ali, mpc, e2_peer.request(1, KEY))
     running.process.terminate()
-    assert is_closed(ali)
+    assert is_closed(ali) and running.process.wait(30) == 0
 
 
 def test_the_example_is_good():

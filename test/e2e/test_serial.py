@@ -8,6 +8,7 @@ import pytest
 
 import ali_peer
 import e2_peer
+from ali_host_peer import Host, zunc
 from gateway import KEY, e2_config, exchange
 from programs import ROOT, aligate
 from serial_peer import Cable
@@ -105,6 +106,36 @@ def test_a_line_that_is_behind_drops_whole_messages_and_recovers(serve, listener
     texts = [answer.text for answer in answers if answer != ali_peer.ACK]
     assert 0 < len(texts) < bids and len(set(texts)) == 1
     assert psap.ask(UNSTEERED, position=7).text == texts[0] and "tty is down" not in running.log
+
+
+def test_an_ali_host_is_asked_again_after_its_adapter_is_replugged(serve, cable, town, tmp_path):
+    with Cable(tmp_path / "host") as to_host:
+        running = serve(f"site: {town}\nsources:\n  old: {{type: ali, serial: host, layout: zunc, link-wait: 10s}}\n"
+                        "steering: [{keys: default, source: old}]\n"
+                        "psaps:\n  county: {serial: tty, layout: as-received}\n")
+        running.wait_for("is up", 2)
+        psap = ali_peer.Psap(cable)
+        psap.send(ali_peer.bid(KEY))
+        assert Host(to_host).read_bid().key == KEY
+        to_host.close()
+        running.wait_for("host is down")
+        to_host.plug()
+        running.wait_for("host is up", 2)
+        host = Host(to_host)
+        host.answer(host.read_bid(), zunc())
+        assert psap.answer().text.startswith(zunc() + "HGT=36M")
+
+
+def test_a_spill_keeps_every_check_character_from_port_to_port(serve, cable, tmp_path):
+    frames = [ali_peer.frame(bytes([first, second]), check=True)
+              for first in (64, 192) for second in range(64, 192)]
+    assert len({frame[-1] for frame in frames}) == 256
+    with Cable(tmp_path / "cad") as to_cad:
+        serve("relays:\n  r: {type: spill, serial: tty, layout: zunc, check-character: true,\n"
+              "      receivers: {cad: {serial: cad, check-character: true}}}").wait_for("is up", 2)
+        cad = ali_peer.Psap(to_cad, check=True)
+        cable.sendall(b"".join(frames))
+        assert [cad.event().raw for _ in frames] == frames
 
 
 def test_the_example_is_good():
