@@ -69,6 +69,9 @@ static bool read_position(const struct step_reading *reading, const struct yaml_
     if (isnan(value.confidence) && !(isnan(value.uncertainty_m) && isnan(value.z_uncertainty_m))) {
         value.confidence = 90;
     }
+    /* As on the wire, zero says that there is none. */
+    value.uncertainty_m = value.uncertainty_m == 0 ? NAN : value.uncertainty_m;
+    value.z_uncertainty_m = value.z_uncertainty_m == 0 ? NAN : value.z_uncertainty_m;
     value.confidence = value.confidence == 0 ? NAN : value.confidence;
     return aligate_e2_position_codes(&value, codes, error) || yaml_blame(node, error);
 }

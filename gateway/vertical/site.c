@@ -166,9 +166,10 @@ static enum aligate_unknown check_position(const struct aligate_record *record)
     return ALIGATE_KNOWN;
 }
 
+/* No fix is exact: carriers write zero for an uncertainty that they do not have. */
 static double scaled(double uncertainty_m, double factor)
 {
-    return uncertainty_m >= 0 && isfinite(uncertainty_m * factor) ? uncertainty_m * factor : NAN;
+    return uncertainty_m > 0 && isfinite(uncertainty_m * factor) ? uncertainty_m * factor : NAN;
 }
 
 /* An uncertainty that the position lacks is NAN. */

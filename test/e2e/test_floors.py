@@ -6,9 +6,9 @@ import zipfile
 import pytest
 from osgeo import ogr
 
-from building_files import Town, add_features, box, corners, labels, named, point, polygon
+from building_files import Town, add_features, box, corners, labels, named, place, point, polygon
 from programs import ROOT
-from terrain_files import describe
+from terrain_files import describe, locate
 
 sys.path.insert(0, str(ROOT / "test/bench"))
 import floor_accuracy  # noqa: E402
@@ -77,10 +77,22 @@ def test_the_street_and_the_roof_are_mentioned_where_they_fit(city):
         (True, False), (False, False), (False, True)]
 
 
+def test_a_caller_above_the_roof_is_never_just_on_the_top_floor(city):
+    found = city.ask(*((100, 0, 100 + tenths / 10, 5, 2) for tenths in range(60)))
+    assert {floor == "above-roofs" or floor["may_be_on_roof"] for floor in found} == {True}
+    assert found[0]["high"] == 19 and found[-1] == "above-roofs"
+
+
+def test_an_uncertainty_of_zero_is_none(city):
+    found = locate(city.pack, [(*place(100, 0), 50, *uncertainties) for uncertainties in ((0, 3), (15, 0))])
+    assert [(row["height"]["m"], row["height"]["uncertainty_m"]) for row in found] == [(50, None)] * 2
+
+
 def test_no_floor_comes_with_its_reason(city):
     reasons = {(-100, -120, 0): "no-building", (0, -120, 0): "no-building", (100, 0, 130): "above-roofs",
                (100, 0, -30): "below-floors", (100, 0, 50, 15, ""): "no-z-uncertainty",
                (100, 0, 50, 15, 0): "no-z-uncertainty", (100, 0, 50, "", 3): "no-uncertainty",
+               (100, 0, 50, 0, 3): "no-uncertainty",
                (100, 0, 50, 5000, 3): "poor-fix", (100, 0, 50, 15, 60): "poor-fix", (5000, 0, 0): "outside-terrain"}
     assert city.ask(*reasons) == list(reasons.values())
 

@@ -35,6 +35,11 @@ def ask(link, transaction=1, key=KEY, **options):
     return link.read_answer()
 
 
+def test_an_uncertainty_of_zero_is_sent_as_none(start):
+    position = ask(start("position: {lat: 40.81, lon: -73.962, unc: 0, alt: 22, z-unc: 0}")).position
+    assert (position[8], position[11]) == (0, 0)
+
+
 @pytest.mark.parametrize("profile", [peer.DEFAULT, peer.ALTERNATE], ids=lambda profile: profile.name)
 def test_a_result_has_what_the_scenario_says(start, profile):
     link = start(FIX + ", callback: 12125550123, esrd: 2125550160, min: 2125550170, imsi: 001010123456789, "

@@ -90,6 +90,14 @@ static bool is_level_with(struct feet feet, float altitude_m)
     return gap_m * gap_m <= LEVEL_WITHIN_SD * LEVEL_WITHIN_SD * feet.variance_m2;
 }
 
+/* A roof is only as sure as the ground that it is measured from. storeys_fit gives the top floor to a caller
+ * this far above the roof, and the answer must then mention the roof. */
+static bool is_on_roof(struct feet feet, const struct stored_building *building)
+{
+    feet.variance_m2 += building->ground_sd_m * building->ground_sd_m;
+    return building->roof_m > 0 && is_level_with(feet, building->ground_m + building->roof_m);
+}
+
 static void rank_candidate(struct weighing *weighing, struct candidate candidate)
 {
     size_t at = weighing->candidate_count;
@@ -137,8 +145,7 @@ static void weigh_building(void *context, const struct sighting *sighting)
     if (closeness >= MIN_CLOSENESS) {
         /* On a slope, the street by this building is not at the level of the street under the fix. */
         weighing->street_fits |= is_level_with(weighing->feet, building->ground_m);
-        weighing->roof_fits |=
-            building->roof_m > 0 && is_level_with(weighing->feet, building->ground_m + building->roof_m);
+        weighing->roof_fits |= is_on_roof(weighing->feet, building);
     }
     struct storey_fit fit;
     storeys_fit(weighing->normal, building, weighing->feet, &fit);
@@ -219,10 +226,6 @@ static enum aligate_unknown estimate(struct floors *floors, const struct floor_q
                                      struct aligate_floor *floor)
 {
     double height_m = query->altitude_m - query->elevation_m;
-    /* No fix is exact: carriers write zero for an uncertainty that they do not have. */
-    if (query->z_uncertainty_m == 0) {
-        return ALIGATE_UNKNOWN_NO_Z_UNCERTAINTY;
-    }
     if (cells_are_empty(floors->cells)) {
         return ALIGATE_UNKNOWN_NO_BUILDING_DATA;
     }
