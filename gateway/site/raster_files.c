@@ -1,5 +1,6 @@
 #include "gateway/site/raster_files.h"
 
+#include "gateway/site/standard_input.h"
 #include "gateway/util/command.h"
 #include "gateway/util/file.h"
 #include "gateway/util/parse.h"
@@ -231,7 +232,8 @@ static bool visit_path(struct walk *walk, const char *path, int depth)
 bool raster_files_each(const char *path, raster_visit *visit, void *context, struct aligate_error *error)
 {
     struct walk walk = {visit, context, 0, error};
-    return visit_path(&walk, path, 0) &&
+    path = standard_input_resolve(path, error);
+    return path && visit_path(&walk, path, 0) &&
            (walk.found > 0 || aligate_fail(error, "%s: there is no raster in it", path));
 }
 

@@ -67,9 +67,19 @@ static bool check_header(const uint8_t *header, uint64_t file_bytes, struct alig
     return true;
 }
 
+static bool is_standard_input(const struct pack *pack)
+{
+    return strcmp(pack->path, "-") == 0;
+}
+
+static const char *file_path(const struct pack *pack)
+{
+    return is_standard_input(pack) ? "/dev/stdin" : pack->path;
+}
+
 static bool check_file(struct pack *pack, struct aligate_error *error)
 {
-    int file = open(pack->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    int file = open(file_path(pack), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (file < 0) {
         return aligate_fail(error, "%s", strerror(errno));
     }
@@ -78,6 +88,9 @@ static bool check_file(struct pack *pack, struct aligate_error *error)
     bool readable =
         fstat(file, &status) == 0 && S_ISREG(status.st_mode) && read(file, header, sizeof header) >= 0;
     close(file);
+    if (!readable && is_standard_input(pack)) {
+        return aligate_fail(error, "a site pack cannot come through a pipe; name it, or redirect it with <");
+    }
     if (!readable) {
         return aligate_fail(error, "not a site pack: it is no readable file");
     }
@@ -93,7 +106,7 @@ static bool fail_corrupt(const struct pack *pack, struct aligate_error *error)
 static bool open_database(struct pack *pack, struct aligate_error *error)
 {
     /* An absolute path cannot be taken for a URI or for ":memory:". */
-    char *absolute = realpath(pack->path, NULL);
+    char *absolute = realpath(file_path(pack), NULL);
     int result = absolute ? sqlite3_open_v2(absolute, &pack->database,
                                             SQLITE_OPEN_READONLY | SQLITE_OPEN_NOMUTEX, NULL)
                           : SQLITE_CANTOPEN;

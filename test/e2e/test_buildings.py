@@ -1,10 +1,13 @@
 """What a build makes of faulty files of buildings."""
+import subprocess
+
 import numpy as np
 import pytest
 from osgeo import ogr
 
 from building_files import Town, box, labels, named, point, polygon
-from terrain_files import build, describe
+from programs import BUILD, aligate, aligate_site
+from terrain_files import ELLIPSOIDAL, build, describe
 
 HEADER = "id,floor,floorInt,height_m\n"
 
@@ -88,6 +91,18 @@ def test_houses_in_the_wrong_unit_are_doubted(town, height, unit, words):
     houses = town.layer("--buildings", [(box(n * 12 - 120, 0, 9, 12), {"height": height}) for n in range(20)])
     message = town.build(*houses, "--field", "height=height", "--buildings-unit", unit).stderr
     assert words in message and ("--buildings-unit" in message) == bool(words)
+
+
+def test_a_dash_is_standard_input(town):
+    _, buildings = town.layer("--buildings", [(box(0, 0), {"id": "piped"})], suffix=".geojson")
+    for terrain, footprints, piped in (("-", buildings, town.terrain), (town.terrain, "-", buildings)):
+        aligate_site("build", "--output", town.pack, "--terrain", terrain, *ELLIPSOIDAL, "--buildings", footprints,
+                     stdin=piped.read_bytes())
+        assert named(town.ask((0, 0, 3))[0]) == ["piped"]
+    locate = ("locate", "--site", "-", "--lat=40", "--lon=-75", "--alt=7")
+    assert "pipe" in aligate(*locate, status=1).stderr
+    with open(town.pack, "rb") as pack:
+        assert b"7.0 m above" in subprocess.check_output([BUILD / "aligate", *locate], stdin=pack)
 
 
 def test_a_unit_is_never_assumed_and_an_unknown_field_lists_the_known(town):

@@ -1,5 +1,6 @@
 #include "gateway/site/structures/vector_file.h"
 
+#include "gateway/site/standard_input.h"
 #include "gateway/util/command.h"
 #include "gateway/util/parse.h"
 
@@ -8,7 +9,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 enum {
     MAX_WARNINGS = 5,
@@ -85,16 +85,20 @@ static GDALDatasetH open_dataset(const char *path)
 static bool open_file(struct vector_file *file, const struct vector_reader *reader,
                       struct aligate_error *error)
 {
-    file->source.path = file->path = strdup(file->name);
+    const char *name = standard_input_resolve(file->name, error);
+    if (!name) {
+        return false;
+    }
+    file->source.path = file->path = strdup(name);
     if (!file->path) {
         return aligate_fail(error, "out of memory");
     }
-    struct stat status;
-    char *layer = stat(file->path, &status) == 0 ? NULL : strrchr(file->path, '#');
+    VSIStatBufL status;
+    char *layer = VSIStatL(file->path, &status) == 0 ? NULL : strrchr(file->path, '#');
     if (layer) {
         *layer++ = '\0';
     }
-    if (stat(file->path, &status) != 0) {
+    if (VSIStatL(file->path, &status) != 0) {
         return aligate_fail(error, "%s", strerror(errno));
     }
     CPLErrorReset();
