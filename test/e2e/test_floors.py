@@ -1,4 +1,5 @@
 """The floor range, from each of the four bases and on real buildings."""
+import json
 import shutil
 import sys
 import zipfile
@@ -8,7 +9,7 @@ from osgeo import ogr
 
 from building_files import Town, add_features, box, corners, labels, named, place, point, polygon
 from programs import ROOT
-from terrain_files import describe, locate
+from terrain_files import locate
 
 sys.path.insert(0, str(ROOT / "test/bench"))
 import floor_accuracy  # noqa: E402
@@ -125,11 +126,11 @@ def test_address_points_in_nenas_templates(town, shared, version):
     others = {field.name: "X" for field in layer.schema if not field.IsNullable()}
     add_features(layer, [(geometry, others | fields) for geometry, fields in points])
     del layer, source
-    town.build("--address-points", path, *town.footprints([(box(0, 0, 40), {"height": 82.0})]))
+    done = town.build("--json", "--address-points", path, *town.footprints([(box(0, 0, 40), {"height": 82.0})]))
     mezzanine, upper = town.ask((12, 0, LEVELS_M["Mezzanine"]), (-12, 0, LEVELS_M["14"]))
     assert mezzanine["floors"] == [{"floor": "Mezzanine", "floorInt": 1}] and mezzanine["basis"] == "surveyed"
     assert upper["floors"] == [{"floor": "14", "floorInt": 14}] and upper["units"] == ["14W"]
-    assert upper["buildings"][0]["address"] == "7 Mill" and describe(town.pack)["data_date"] == "2020-05-01"
+    assert upper["buildings"][0]["address"] == "7 Mill" and json.loads(done.stdout)["data_date"] == "2020-05-01"
 
 
 def test_points_at_the_wrong_altitude_lend_only_their_labels(town):

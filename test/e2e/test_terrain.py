@@ -1,13 +1,13 @@
 """From terrain files and geoids to elevations. With -s it prints the figures of docs/height.md."""
 import csv
+import json
 import shutil
 
 import numpy as np
 import pytest
 from osgeo import gdal
 
-from terrain_files import (ELLIPSOIDAL, NAVD88, build, describe, elevations, locate, project, write_flat,
-                           write_raster)
+from terrain_files import ELLIPSOIDAL, NAVD88, build, elevations, locate, project, write_flat, write_raster
 
 
 @pytest.fixture
@@ -143,24 +143,17 @@ def test_metres_are_doubted_where_the_projection_is_in_feet(pack, tmp_path):
     assert "check --terrain-unit m" in build(pack, "--terrain", terrain, *ELLIPSOIDAL).stderr
 
 
-def test_a_folders_geopackages_count_if_they_hold_terrain(pack, tmp_path):
+def test_a_folder_may_hold_geopackages_and_grids_as_notepad_saves_them(pack, tmp_path):
     folder = tmp_path / "gis"
     folder.mkdir()
-    gdal.Translate(str(folder / "dem.gpkg"), str(write_flat(tmp_path / "dem.tif", 10)))
+    lats = {"utf-8-sig.asc": 40, "utf-16.asc": 40.01, "dem.gpkg": 40.02}
+    for name, lat in lats.items():
+        gdal.Translate(str(folder / name), str(write_flat(tmp_path / "flat.tif", 10, lat)))
+    for path in (*folder.glob("*.asc"), *folder.glob("*.prj")):
+        path.write_text(path.read_text(), path.stem, newline="\r\n")
     gdal.VectorTranslate(str(folder / "hydrants.gpkg"), '{"type": "Point", "coordinates": [-75, 40]}')
-    assert "dem.gpkg" in build(pack, "--terrain", folder, *ELLIPSOIDAL).stdout
-
-
-def test_text_grids_read_as_notepad_saves_them(pack, tmp_path):
-    lats = {"utf-8-sig": 40, "utf-16": 40.01}
-    for encoding, lat in lats.items():
-        grid = tmp_path / f"dem/{encoding}.asc"
-        grid.parent.mkdir(exist_ok=True)
-        gdal.Translate(str(grid), str(write_flat(tmp_path / "flat.tif", 10, lat)))
-        for path in (grid, grid.with_suffix(".prj")):
-            path.write_text(path.read_text(), encoding, newline="\r\n")
-    build(pack, "--terrain", tmp_path / "dem", *ELLIPSOIDAL)
-    assert elevations(pack, [(lat, -75) for lat in lats.values()]) == [10, 10]
+    build(pack, "--terrain", folder, *ELLIPSOIDAL)
+    assert elevations(pack, [(lat, -75) for lat in lats.values()]) == [10] * 3
 
 
 def test_a_damaged_tile_fails_the_build(pack, tmp_path):
@@ -194,17 +187,17 @@ def test_egm96_widens_the_uncertainty(pack, tmp_path):
 @pytest.mark.parametrize("pixel_m, level", [(1, 4), (3, 3), (10, 2), (30, 1)])
 def test_the_level_of_detail_is_reported(pack, tmp_path, pixel_m, level):
     terrain = write_raster(tmp_path / "dem.tif", np.ones((20, 20)), 500000, 4400000, pixel_m, "EPSG:26918")
-    done = build(pack, "--terrain", terrain, *ELLIPSOIDAL)
-    assert describe(pack)["terrain"]["level_of_detail"] == level
+    done = build(pack, "--terrain", terrain, *ELLIPSOIDAL, "--json")
+    assert json.loads(done.stdout)["terrain"]["level_of_detail"] == level
     assert ("coarser than the 10 m" in done.stderr) == (level == 1)
 
 
 def test_the_uncertainty_holds_the_true_height_on_real_slopes(pack, shared, tmp_path):
     terrain = tmp_path / "west_hills.tif"
     gdal.Translate(str(terrain), str(shared / "data/terrain/portland_13as_nad83.tif"), srcWin=(0, 350, 250, 250))
-    build(pack, "--terrain", terrain, *NAVD88, "--terrain-accuracy", 0.01,
-          "--geoid", shared / "data/geoid/us_noaa_g1999u01.tif")
-    bounds, random, count = describe(pack)["bounds"], np.random.default_rng(1), 1000
+    done = build(pack, "--terrain", terrain, *NAVD88, "--terrain-accuracy", 0.01, "--json",
+                 "--geoid", shared / "data/geoid/us_noaa_g1999u01.tif")
+    bounds, random, count = json.loads(done.stdout)["bounds"], np.random.default_rng(1), 1000
     low, high = np.array([bounds["south"], bounds["west"]]), np.array([bounds["north"], bounds["east"]])
     callers = low + (high - low) * random.uniform(0.25, 0.75, (count, 2))
     ground = np.array(elevations(pack, callers))
