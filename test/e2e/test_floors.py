@@ -9,7 +9,7 @@ from osgeo import ogr
 
 from building_files import Town, add_features, box, corners, labels, named, place, point, polygon
 from programs import ROOT
-from terrain_files import locate
+from terrain_files import locate, write_flat
 
 sys.path.insert(0, str(ROOT / "test/bench"))
 import floor_accuracy  # noqa: E402
@@ -96,6 +96,15 @@ def test_no_floor_comes_with_its_reason(city):
                (100, 0, 50, 0, 3): "no-uncertainty",
                (100, 0, 50, 5000, 3): "poor-fix", (100, 0, 50, 15, 60): "poor-fix", (5000, 0, 0): "outside-terrain"}
     assert city.ask(*reasons) == list(reasons.values())
+
+
+def test_neither_a_ground_of_zero_nor_a_tall_lobby_shifts_the_floors(town):
+    town.terrain = write_flat(town.terrain, 2.8)
+    town.build(*town.table("id,floor,floorInt,height_m\nhotel,1,0,8\nhotel,2,1,3.2\n"), *town.footprints([
+        (box(0, 0), {"id": "shore", "height": 15.0, "floors": 5, "ground": 0.0}),
+        (box(100, 0), {"id": "hotel", "height": 50.0})]))
+    shore, hotel = town.ask((0, 0, 2.8), (100, 0, 2.8 + 8 + 6 * 3.2))
+    assert labels(shore) == ["1"] and "8" in labels(hotel)
 
 
 def test_a_pack_without_buildings_says_so(town):

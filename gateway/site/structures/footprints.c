@@ -110,7 +110,7 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
                         struct stored_building *head)
 {
     double value = vector_file_number(file, reading->fields[ROLE_GROUND]);
-    if (isnan(value)) {
+    if (isnan(value) || value == 0) {
         return false;
     }
     struct place middle = box_middle(head);
@@ -119,10 +119,10 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
     double tolerance_m = fmax(GROUND_AGREES_M, footing.terrain_error_m) + footing.relief_m;
     bool agrees = fabs(excess_m) <= tolerance_m;
     bool absurd = !(fabs(excess_m) <= GROUND_ABSURD_M + footing.relief_m);
-    if (isnan(datum_m) || (value == 0 && !agrees)) {
+    if (isnan(datum_m)) {
         return false;
     }
-    if (value != 0 && value > -999 && value < 30000) {
+    if (value > -999 && value < 30000) {
         struct evidence *evidence = &reading->evidence;
         double other_excess_m = datum_m + value * other_unit_m(reading->unit_m) - head->ground_m;
         evidence->grounds++;

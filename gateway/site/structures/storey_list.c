@@ -7,6 +7,8 @@
 
 #define USUAL_STOREY_M 3.3F
 #define LOWEST_STOREY_M 2.4F
+/* A storey taller than this is a lobby or a hall, unless others above the entrance are like it. */
+#define TALLEST_ORDINARY_M 4.5F
 #define BASEMENT_SD_M 0.6F
 #define ENTRANCE_SD_M 0.5F
 /* What each floor adds to the doubt, away from one that was measured. */
@@ -75,7 +77,9 @@ static float usual_storey_m(struct stack *stack)
 {
     int from = stack->high >= 2 ? 1 : stack->low;
     float rise_m = storey_at(stack, stack->high)->bottom_m - storey_at(stack, from)->bottom_m;
-    return stack->high > from ? fmaxf(rise_m / (float)(stack->high - from), LOWEST_STOREY_M) : USUAL_STOREY_M;
+    float storey_m = stack->high > from ? rise_m / (float)(stack->high - from) : USUAL_STOREY_M;
+    return stack->high < 3 && storey_m > TALLEST_ORDINARY_M ? USUAL_STOREY_M
+                                                            : fmaxf(storey_m, LOWEST_STOREY_M);
 }
 
 static void fill_upwards(struct stack *stack, const struct stored_building *building, enum mark_source source)
