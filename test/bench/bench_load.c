@@ -27,7 +27,11 @@ enum {
 
 struct end {
     int fd;
-    enum { LISTENER, PSAP, PEER } kind;
+    enum {
+        LISTENER,
+        PSAP,
+        PEER
+    } kind;
     double sent_s;
     size_t held;
     uint8_t bytes[];
@@ -126,7 +130,8 @@ static void answer_requests(struct end *peer)
 {
     static uint8_t out[8 * HELD_BYTES];
     size_t used = 0, written = 0, length;
-    for (; aligate_e2_frame(&profile, peer->bytes + used, peer->held - used, &length, NULL) == ALIGATE_E2_WHOLE;
+    for (;
+         aligate_e2_frame(&profile, peer->bytes + used, peer->held - used, &length, NULL) == ALIGATE_E2_WHOLE;
          used += length, requests++) {
         written += mode[0] == 's' ? 0 : encode_answer(peer->bytes + used, length, out + written);
     }
@@ -205,8 +210,8 @@ static void measure(double seconds)
     }
     double rate = (double)answers / (now_s() - start_s);
     qsort(samples_us, answers, sizeof *samples_us, compare_samples);
-    printf("{\"bids\": %zu, \"per_s\": %.0f, \"median_us\": %.2f, \"p99_us\": %.2f, \"floors\": %zu}\n", answers,
-           rate, samples_us[answers / 2], samples_us[answers * 99 / 100], floors);
+    printf("{\"bids\": %zu, \"per_s\": %.0f, \"median_us\": %.2f, \"p99_us\": %.2f, \"floors\": %zu}\n",
+           answers, rate, samples_us[answers / 2], samples_us[answers * 99 / 100], floors);
 }
 
 int main(int argc, char **argv)
@@ -219,7 +224,7 @@ int main(int argc, char **argv)
     }
     mode = argv[1];
     size_t in_flight = strtoul(argv[5], NULL, 10);
-    aligate_e2_profile_builtin("default", &profile);
+    aligate_e2_profile_init(&profile, "default", NULL);
     poller = epoll_create1(0);
     watch((int)strtol(argv[2], NULL, 10), LISTENER);
     connect_links((uint16_t)strtoul(argv[3], NULL, 10));
