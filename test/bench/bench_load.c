@@ -40,7 +40,7 @@ struct end {
 static const char *mode;
 static struct aligate_e2_profile profile;
 static struct aligate_e2_position callers[MAX_CALLERS];
-static struct end *idle[MAX_LINKS];
+static struct end *idle[MAX_LINKS], *by_fd[2 * MAX_LINKS + 64];
 static float samples_us[MAX_SAMPLES];
 static size_t caller_count, link_count, key_count, idle_first, idle_end, bids, answers, floors, requests;
 static int poller;
@@ -57,13 +57,14 @@ static double now_s(void)
 static struct end *watch(int fd, int kind)
 {
     struct end *end = calloc(1, sizeof *end + HELD_BYTES);
-    if (fd < 0 || !end) {
+    if (fd < 0 || (size_t)fd >= sizeof by_fd / sizeof(void *) || !end) {
         err(1, "a socket");
     }
+    by_fd[fd] = end;
     end->fd = fd;
     end->kind = kind;
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    epoll_ctl(poller, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.ptr = end}});
+    epoll_ctl(poller, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.fd = fd}});
     return end;
 }
 
@@ -147,7 +148,7 @@ static void take_events(int timeout_ms)
         errx(1, "nothing came for %d ms", timeout_ms);
     }
     for (int i = 0; i < count; i++) {
-        struct end *end = events[i].data.ptr;
+        struct end *end = by_fd[events[i].data.fd];
         if (end->kind == LISTENER) {
             watch(accept(end->fd, NULL, NULL), PEER);
             continue;
