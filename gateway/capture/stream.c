@@ -1,0 +1,31 @@
+#include "gateway/capture/stream.h"
+
+#include "gateway/util/host_port.h"
+
+#include <arpa/inet.h>
+#include <stdio.h>
+
+const char *capture_address_text(const struct capture_address *address, char text[CAPTURE_ADDRESS_TEXT_SIZE])
+{
+    char host[INET6_ADDRSTRLEN];
+    bool is_v6 = address->ip_version == 6;
+    inet_ntop(is_v6 ? AF_INET6 : AF_INET, address->bytes, host, sizeof host);
+    snprintf(text, CAPTURE_ADDRESS_TEXT_SIZE, is_v6 ? "[%s]:%u" : "%s:%u", host, address->port);
+    return text;
+}
+
+bool capture_address_parse(const char *text, struct capture_address *address)
+{
+    struct host_port parts;
+    *address = (struct capture_address){0};
+    if (!host_port_parse(text, &parts, NULL)) {
+        return false;
+    }
+    address->port = parts.port;
+    if (inet_pton(AF_INET, parts.host, address->bytes) == 1) {
+        address->ip_version = 4;
+    } else if (inet_pton(AF_INET6, parts.host, address->bytes) == 1) {
+        address->ip_version = 6;
+    }
+    return address->ip_version != 0;
+}
