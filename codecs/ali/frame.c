@@ -98,6 +98,12 @@ size_t aligate_frame_read(struct aligate_frame_reader *reader, const struct alig
     return at;
 }
 
+size_t aligate_frame_unfinished(const struct aligate_frame_reader *reader)
+{
+    return reader->state == BETWEEN_FRAMES ? 0
+                                           : 1 + reader->length + (reader->state == BEFORE_CHECK_CHARACTER);
+}
+
 static bool holds_delimiter(const char *text, size_t length)
 {
     return length > 0 && (memchr(text, ALIGATE_STX, length) || memchr(text, ALIGATE_ETX, length));

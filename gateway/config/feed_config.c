@@ -91,10 +91,12 @@ bool ali_source_config_read(struct config_reader *reader, struct component_confi
     struct ali_link_keys link;
     ali->lowest_position = 1;
     ali->highest_position = 99;
+    ali->max_in_flight = 100;
     ali->verify_key = true;
     const struct yaml_setting settings[] = {
         {"lowest-position", .integer = &ali->lowest_position, .low = 0, .high = 99},
         {"highest-position", .integer = &ali->highest_position, .low = 0, .high = 99},
+        {"max-in-flight", .integer = &ali->max_in_flight, .low = 1, .high = 100},
         {"late-window", .duration_ms = &ali->late_window_ms, .low = 100, .high = DAYS_MS(1)},
         {"verify-key", .flag = &ali->verify_key},
         {.more = feed_keys_table(&feed)},

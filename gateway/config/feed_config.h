@@ -26,7 +26,7 @@ struct ali_source_config {
     struct linked_source_config linked;
     struct feed_config feed;
     struct aligate_ali_options link;
-    int64_t lowest_position, highest_position;
+    int64_t lowest_position, highest_position, max_in_flight;
     int64_t late_window_ms;
     bool verify_key;
 };

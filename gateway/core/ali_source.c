@@ -146,16 +146,23 @@ static void restore_position(struct relayed_screen *screen, const struct aligate
 }
 
 /* Returns false for a frame that may be meant for an earlier bid. */
-static bool take_answer(struct ali_link *link, struct call *call, const struct aligate_frame *frame)
+static bool take_answer(struct ali_link *link, const struct request *request,
+                        const struct aligate_frame *frame)
 {
+    struct call *call = request->call;
+    struct aligate_frame addressed = *frame;
+    addressed.position = (int)request->id;
     const struct ali_source_config *config = config_of(&link->base);
     struct answer answer;
     struct relayed_screen screen;
     struct aligate_error error;
     answer_init(&answer);
     bool matches = relayed_screen_read(call->core, &config->feed, frame, &screen, &answer.record, &error);
-    if (!host_positions_take_answer(positions_of(&link->base), config, frame, answer.record.key,
-                                    call->core->now_us)) {
+    /* Such a frame was matched by a number in its text, which may be another caller's callback. */
+    bool is_others = frame->position != addressed.position && config->verify_key && answer.record.key[0] &&
+                     strcmp(answer.record.key, call->key) != 0;
+    if (is_others || !host_positions_take_answer(positions_of(&link->base), config, &addressed,
+                                                 answer.record.key, call->core->now_us)) {
         return false;
     }
     uint8_t received[ALIGATE_FRAME_MAX];
@@ -170,8 +177,8 @@ static bool take_answer(struct ali_link *link, struct call *call, const struct a
         answer.record.outcome = ALIGATE_OUTCOME_NO_RECORD;
         screen.kind = RELAYED_OPAQUE;
     } else if (!matches) {
-        answer.record.outcome = ALIGATE_OUTCOME_UNREADABLE;
-        link_note_bad_message(&link->base.link, error.message, received, answer.received_length);
+        call->source->counters[COUNTER_UNMATCHED_SCREENS]++;
+        link_keep_message(&link->base.link, error.message, received, answer.received_length);
     } else if (answer.record.key[0] && strcmp(answer.record.key, call->key) != 0) {
         /* The record has no place for that other number, and another layout would lose it. */
         screen.keeps_text = true;
@@ -180,16 +187,27 @@ static bool take_answer(struct ali_link *link, struct call *call, const struct a
     return true;
 }
 
+static const struct request *request_on(const struct ali_link *link, int position)
+{
+    return position < 0 ? NULL : source_link_find(&link->base, (uint32_t)position);
+}
+
 static void take_frame(struct ali_link *link, const struct aligate_frame *frame)
 {
     struct component *source = link->base.link.component;
-    const struct aligate_ali_options *options = &config_of(&link->base)->link;
-    const struct request *request =
-        frame->position < 0 ? NULL : source_link_find(&link->base, (uint32_t)frame->position);
-    if (frame->type == options->type_broadcast || frame->type == options->type_out_of_service) {
+    const struct ali_source_config *config = config_of(&link->base);
+    if (frame->type == config->link.type_broadcast || frame->type == config->link.type_out_of_service) {
+        const struct request *request = request_on(link, frame->position);
         psaps_broadcast(source, frame, request ? request->call : NULL);
-    } else if (frame->type != options->heartbeat && !(request && take_answer(link, request->call, frame))) {
+        return;
+    }
+    const struct request *request = request_on(
+        link, host_positions_addressed(positions_of(&link->base), config, frame, now_of(&link->base)));
+    if (frame->type != config->link.heartbeat && !(request && take_answer(link, request, frame))) {
         source->counters[COUNTER_DROPPED_ANSWERS]++;
+        component_log(source, LOG_LEVEL_WARNING, "dropped an answer from %s: %s", link->base.link.peer,
+                      request ? "it may be another bid's (see verify-key)"
+                              : "no bid waits on its position number (see highest-position)");
     }
 }
 

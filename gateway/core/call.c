@@ -22,7 +22,9 @@ void answer_init(struct answer *answer)
 
 static void report(const struct call *call, const struct answer *answer)
 {
-    bool failed = outcome_is_failure(answer->record.outcome);
+    /* A host that says it has no record is working. */
+    bool is_hosts_no_record = answer->screen && answer->record.outcome == ALIGATE_OUTCOME_NO_RECORD;
+    bool failed = outcome_is_failure(answer->record.outcome) && !is_hosts_no_record;
     call->via->counters[COUNTER_FAILED_BIDS] += failed;
     call->via->counters[COUNTER_UNDELIVERED] += !call->requester;
     if (call->source) {

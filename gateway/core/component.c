@@ -22,6 +22,8 @@ const struct counter_name counter_names[COUNTER_COUNT] = {
     [COUNTER_MOVED_BIDS] = {"moved_bids", "Bids asked again because a link died or fell silent."},
     [COUNTER_DROPPED_ANSWERS] = {"dropped_answers", "Answers that were late, repeated or never asked for."},
     [COUNTER_BAD_MESSAGES] = {"bad_messages", "Messages that could not be read."},
+    [COUNTER_UNMATCHED_SCREENS] = {"unmatched_screens",
+                                   "Screens that did not match the layout and passed unchanged."},
     [COUNTER_HEARTBEATS] = {"heartbeats", "Heartbeats sent to a source or received from a PSAP."},
     [COUNTER_RELAYED_ANSWERS] = {"relayed_answers", "E2 answers passed on."},
     [COUNTER_HEIGHTS_ADDED] = {"heights_added", "E2 answers passed on with a height added."},

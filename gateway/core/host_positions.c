@@ -54,10 +54,22 @@ static bool has_rested_longer(const struct host_position *one, const struct host
     return other->was_used && (!one->was_used || one->returned_us < other->returned_us);
 }
 
+static int count_lent(const struct host_positions *positions)
+{
+    int count = 0;
+    for (size_t i = 0; i < HOST_POSITION_COUNT; i++) {
+        count += positions->numbers[i].is_lent;
+    }
+    return count;
+}
+
 int host_positions_choose(const struct host_positions *positions, const struct ali_source_config *config,
                           const char *key, int own, int64_t now_us)
 {
     const struct host_position *numbers = positions->numbers;
+    if (count_lent(positions) >= config->max_in_flight) {
+        return -1;
+    }
     /* A number whose last bid went unanswered waits its turn, however long ago that was. */
     if (own >= config->lowest_position && own <= config->highest_position &&
         (!numbers[own].was_used || numbers[own].was_answered) &&
@@ -83,6 +95,7 @@ void host_position_lend(struct host_position *position, const char *key)
     memcpy(position->previous_key, position->key, sizeof position->key);
     aligate_text_set(position->key, sizeof position->key, key, strlen(key));
     position->is_lent = position->was_used = true;
+    position->previous_was_answered = position->was_answered;
     position->was_answered = false;
 }
 
@@ -129,6 +142,61 @@ static bool names(const struct aligate_frame *frame, const char *key)
     return false;
 }
 
+static bool is_owed_anywhere(const struct host_positions *positions, const char *key, int64_t now_us)
+{
+    for (size_t i = 0; i < HOST_POSITION_COUNT; i++) {
+        if (is_owed(&positions->numbers[i], now_us) && positions->numbers[i].owed_keys & bit_of(key)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+int host_positions_addressed(const struct host_positions *positions, const struct ali_source_config *config,
+                             const struct aligate_frame *frame, int64_t now_us)
+{
+    if (config->lowest_position == config->highest_position) {
+        return (int)config->lowest_position;
+    }
+    if (frame->position >= config->lowest_position && frame->position <= config->highest_position) {
+        return frame->position;
+    }
+    /* No bid ever had that number, so only the key can tell. */
+    int found = -1;
+    for (int i = 0; i < HOST_POSITION_COUNT; i++) {
+        const struct host_position *position = &positions->numbers[i];
+        if (position->is_lent && names(frame, position->key)) {
+            if (found >= 0 && strcmp(position->key, positions->numbers[found].key) != 0) {
+                return -1;
+            }
+            found = i;
+        }
+    }
+    return found >= 0 && is_owed_anywhere(positions, positions->numbers[found].key, now_us) ? -1 : found;
+}
+
+/* Whether the key is known to be that of a caller, now or lately. */
+static bool was_bid_lately(const struct host_positions *positions, const struct ali_source_config *config,
+                           const char *key, int64_t now_us)
+{
+    for (const struct host_position *other = positions->numbers;
+         other < positions->numbers + HOST_POSITION_COUNT; other++) {
+        bool is_recent = other->is_lent || now_us - other->returned_us < MS_TO_US(config->late_window_ms);
+        if (is_recent && (strcmp(other->key, key) == 0 || strcmp(other->previous_key, key) == 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Whether nothing can be expected on a lent number but the answer to its bid. */
+static bool is_settled(const struct host_position *position, const struct ali_source_config *config,
+                       int64_t now_us)
+{
+    return !position->previous_key[0] || (position->previous_was_answered &&
+                                          now_us - position->returned_us >= MS_TO_US(config->late_window_ms));
+}
+
 /* A text that the host has given for two keys, such as an error message, is nobody's location. */
 static bool is_stock_text(const struct host_positions *positions, const struct host_position *position,
                           uint64_t digest)
@@ -152,20 +220,24 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
     if (strcmp(stated_key, position->key) == 0) {
         return true;
     }
+    bool is_verified = stated_key[0] && config->verify_key;
+    bool names_key = names(frame, position->key);
+    if (is_settled(position, config, now_us)) {
+        return !is_verified || names_key || !was_bid_lately(positions, config, stated_key, now_us);
+    }
     /* The earlier bid's screen may well hold this key too, as its callback or main number. */
     if (is_new_key && stated_key[0] && strcmp(stated_key, position->previous_key) == 0) {
         return false;
     }
-    bool names_key = names(frame, position->key);
     bool is_contested = is_owed(position, now_us) && position->owed_keys != bit_of(position->key);
     if (is_contested) {
         return names_key && !stated_key[0];
     }
     uint64_t digest = digest_of(frame->text, frame->length);
     if (is_new_key && digest == position->answer_digest) {
-        return !stated_key[0] && is_stock_text(positions, position, digest);
+        return !is_verified && is_stock_text(positions, position, digest);
     }
-    return names_key || !(names(frame, position->previous_key) || (stated_key[0] && config->verify_key));
+    return names_key || !(names(frame, position->previous_key) || is_verified);
 }
 
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,

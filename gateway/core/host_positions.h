@@ -12,7 +12,7 @@
 /* Zeroed, none has been used. They outlive a connection, as the host behind a terminal server does. */
 struct host_positions {
     struct host_position {
-        bool is_lent, was_used, was_answered;
+        bool is_lent, was_used, was_answered, previous_was_answered;
         char key[11], previous_key[11];
         int64_t returned_us;
         /* Until then an answer may yet come for one of the keys, which are kept as one hashed bit each. */
@@ -32,6 +32,10 @@ void host_position_owe(struct host_position *position, const struct ali_source_c
 void host_position_return(struct host_position *position, const struct ali_source_config *config,
                           int64_t now_us);
 
+/* The number whose bid a frame may answer, or negative. That is the frame's own, unless the host does not
+ * give numbers back. */
+int host_positions_addressed(const struct host_positions *positions, const struct ali_source_config *config,
+                             const struct aligate_frame *frame, int64_t now_us);
 /* Whether a frame can only be the answer to the bid that holds its number. If so it is noted as that.
  * stated_key is what the layout read as the key, or empty. */
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,

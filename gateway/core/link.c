@@ -310,14 +310,19 @@ void link_note_dropped(struct link *link, size_t count)
                   "%s is more than max-backlog behind: dropped %zu messages", link->peer, count);
 }
 
-void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length)
+void link_keep_message(struct link *link, const char *problem, const void *bytes, size_t length)
 {
     struct bad_message *bad = &link->port->last_bad;
-    link->component->counters[COUNTER_BAD_MESSAGES]++;
     bad->time_ms = link->component->core->wall_ms;
     aligate_text_set(bad->problem, sizeof bad->problem, problem, strlen(problem));
     bad->length = length < sizeof bad->bytes ? length : sizeof bad->bytes;
     memcpy(bad->bytes, bytes, bad->length);
+}
+
+void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length)
+{
+    link_keep_message(link, problem, bytes, length);
+    link->component->counters[COUNTER_BAD_MESSAGES]++;
     component_log(link->component, LOG_LEVEL_WARNING, "a bad message from %s", link->peer);
 }
 

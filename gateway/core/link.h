@@ -99,6 +99,8 @@ void link_end(struct link *link);
 void link_retire(struct link *link, const char *reason);
 /* Counts the message and keeps it for the operator. problem is not logged, so it may quote the message. */
 void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length);
+/* Only keeps it, for a message that is no fault of the peer. */
+void link_keep_message(struct link *link, const char *problem, const void *bytes, size_t length);
 void links_free_closed(struct core *core);
 
 /* Such as "up", "connecting" or "listening". */

@@ -174,6 +174,16 @@ bool spill_port_send(struct port *port, const uint8_t *bytes, size_t length)
     return has_link;
 }
 
+void spill_port_send_stray(struct port *port, const uint8_t *bytes, size_t length)
+{
+    LIST_EACH (node, &port->links) {
+        struct link *link = CONTAINER_OF(node, struct link, in_port);
+        if (link->state != LINK_CONNECTING) {
+            link_send(link, bytes, length);
+        }
+    }
+}
+
 bool spill_port_is_busy(const struct port *port)
 {
     LIST_EACH (node, &port->links) {

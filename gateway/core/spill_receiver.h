@@ -23,6 +23,8 @@ extern const struct link_role spill_receiver_role;
 const struct spill_receiver_config *spill_receiver_of(const struct port *port);
 /* Sends the frame on each of the port's links, or holds it briefly. Returns whether there was a link. */
 bool spill_port_send(struct port *port, const uint8_t *bytes, size_t length);
+/* Sends bytes that are no frame on the links that are up. */
+void spill_port_send_stray(struct port *port, const uint8_t *bytes, size_t length);
 /* Whether a frame waits for its ACK. */
 bool spill_port_is_busy(const struct port *port);
 /* After a reload. */

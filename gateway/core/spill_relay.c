@@ -2,6 +2,8 @@
 #include "gateway/core/relayed_screen.h"
 #include "gateway/core/spill_receiver.h"
 
+#include <string.h>
+
 /* How long a stopping gateway waits for ACKs. */
 #define LONGEST_STOP_US MS_TO_US(2000)
 
@@ -13,6 +15,9 @@ struct spill_relay {
 struct feed_link {
     struct link link;
     struct aligate_frame_reader reader;
+    /* Bytes that may yet prove to be a frame, and room for the next one. */
+    uint8_t unsent[ALIGATE_FRAME_MAX];
+    size_t unsent_length;
 };
 
 static const struct spill_relay_config *config_of(const struct component *relay)
@@ -67,29 +72,69 @@ static void take_frame(struct link *link, const struct aligate_frame *frame)
     }
     struct aligate_error error;
     if (!relayed_screen_read(relay->core, &config->feed, frame, &screen, &record, &error)) {
-        record.outcome = ALIGATE_OUTCOME_UNREADABLE;
-        link_note_bad_message(link, error.message, received, report.received_length);
+        relay->counters[COUNTER_UNMATCHED_SCREENS]++;
+        link_keep_message(link, error.message, received, report.received_length);
     }
     core_enrich(relay->core, &record);
     send_to_receivers(relay, &screen, &report, shown);
     core_report(relay->core, &report);
 }
 
+/* Only a receiver that takes the feed in the feed's own form can make of stray bytes what it would have
+ * without the gateway. None are held for one that is down. */
+static bool takes_stray_bytes(const struct port *port)
+{
+    const struct spill_receiver_config *receiver = spill_receiver_of(port);
+    return receiver && receiver->screen.is_as_received && !receiver->link.acknowledge &&
+           receiver->link.check_character == config_of(port->component)->link.check_character;
+}
+
+/* Sends on what is unsent but for its last kept bytes. */
+static void pass_stray_bytes(struct feed_link *feed, size_t kept)
+{
+    const struct component *relay = feed->link.component;
+    size_t length = feed->unsent_length - kept;
+    for (size_t i = 0; length > 0 && i < relay->port_count; i++) {
+        if (takes_stray_bytes(relay->ports[i])) {
+            spill_port_send_stray(relay->ports[i], feed->unsent, length);
+        }
+    }
+    memmove(feed->unsent, feed->unsent + length, kept);
+    feed->unsent_length = kept;
+}
+
+static void take_event(struct feed_link *feed, const struct aligate_frame_event *event)
+{
+    const struct aligate_ali_options *options = &config_of(feed->link.component)->link;
+    bool is_good = event->kind == ALIGATE_FRAME_GOOD;
+    if (options->acknowledge && (is_good || event->kind == ALIGATE_FRAME_BAD)) {
+        link_send(&feed->link, &(const uint8_t){is_good ? ALIGATE_ACK : ALIGATE_NAK}, 1);
+    }
+    if (event->kind == ALIGATE_FRAME_BAD) {
+        link_note_bad_message(&feed->link, event->problem, feed->unsent, feed->unsent_length);
+    }
+    if (!is_good) {
+        pass_stray_bytes(feed, aligate_frame_unfinished(&feed->reader));
+        return;
+    }
+    uint8_t bytes[ALIGATE_FRAME_MAX];
+    size_t length = aligate_frame_encode(&event->frame, options, bytes);
+    pass_stray_bytes(feed, length);
+    feed->unsent_length = 0;
+    take_frame(&feed->link, &event->frame);
+}
+
 static void on_received(struct link *link, const uint8_t *bytes, size_t length)
 {
-    const struct aligate_ali_options *options = &config_of(link->component)->link;
+    struct feed_link *feed = (struct feed_link *)link;
     while (length > 0) {
         struct aligate_frame_event event;
-        size_t used = aligate_frame_read(&((struct feed_link *)link)->reader, options, bytes, length, &event);
-        bool is_good = event.kind == ALIGATE_FRAME_GOOD;
-        if (options->acknowledge && (is_good || event.kind == ALIGATE_FRAME_BAD)) {
-            link_send(link, &(const uint8_t){is_good ? ALIGATE_ACK : ALIGATE_NAK}, 1);
-        }
-        if (is_good) {
-            take_frame(link, &event.frame);
-        } else if (event.kind == ALIGATE_FRAME_BAD) {
-            link_note_bad_message(link, event.problem, bytes, used);
-        }
+        size_t room = sizeof feed->unsent - feed->unsent_length;
+        size_t used = aligate_frame_read(&feed->reader, &config_of(link->component)->link, bytes,
+                                         length < room ? length : room, &event);
+        memcpy(feed->unsent + feed->unsent_length, bytes, used);
+        feed->unsent_length += used;
+        take_event(feed, &event);
         bytes += used;
         length -= used;
     }

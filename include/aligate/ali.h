@@ -102,6 +102,9 @@ struct aligate_frame_reader {
 size_t aligate_frame_read(struct aligate_frame_reader *reader, const struct aligate_ali_options *options,
                           const uint8_t *bytes, size_t length, struct aligate_frame_event *event);
 
+/* How many of the last bytes read belong to a frame that has not ended. Less than ALIGATE_FRAME_MAX. */
+size_t aligate_frame_unfinished(const struct aligate_frame_reader *reader);
+
 /* Returns the frame's length, or 0 if its text is longer than ALIGATE_FRAME_TEXT_MAX, its position is above
  * 99, or it holds STX or ETX. A frame that was read encodes to the bytes it came from. */
 size_t aligate_frame_encode(const struct aligate_frame *frame, const struct aligate_ali_options *options,

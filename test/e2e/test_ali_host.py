@@ -2,12 +2,13 @@
 import random
 import re
 import socket
+import time
 
 import pytest
 
 import e2_peer as e2
 from ali_host_peer import Host, nena_z, thirty_w, unmatched_texts, zunc
-from ali_peer import HEARTBEAT, NAK, bid, frame
+from ali_peer import HEARTBEAT, NAK, Psap, bid, frame
 from gateway import KEY, OTHER_KEY, exchange
 from programs import ROOT, aligate, aligate_site
 
@@ -184,6 +185,45 @@ def test_a_repeat_on_a_reused_number_and_a_screen_for_another_key_are_dropped(in
     for text in "FIRST CALLER", "(212) 555-0150 NO RECORD FOUND", zunc("2125550199"), "SECOND CALLER":
         host.answer(asked, text)
     assert county.answer().text == "SECOND CALLER"
+
+
+def test_a_stock_answer_is_no_repeat_once_its_number_has_rested(inline):
+    _, county, host = inline("late-window: 100ms,")
+    for key in KEY, OTHER_KEY:
+        assert relay(county, host, "NO RECORD FOUND", "9", key) == "NO RECORD FOUND"
+        time.sleep(0.15)
+
+
+def test_a_screen_with_another_number_is_dropped_only_if_that_is_a_callers(inline):
+    running, county, host = inline()
+    assert relay(county, host, zunc("2125550199")).startswith(zunc("2125550199"))
+    county.send(bid(OTHER_KEY))
+    asked = host.read_bid()
+    for text in zunc(KEY), zunc(OTHER_KEY):
+        host.answer(asked, text)
+    assert county.answer().text.startswith(zunc(OTHER_KEY))
+    running.wait_for("dropped an answer .*verify-key")
+
+
+@pytest.mark.parametrize("source, position", [("", 0), ("", None), ("highest-position: 1,", 42)])
+def test_a_host_that_does_not_give_the_position_back(inline, source, position):
+    _, county, host = inline(source)
+    for key in KEY, KEY, OTHER_KEY:
+        county.send(bid(key, 7))
+        host.read_bid()
+        host.send(frame(zunc("2125550199", name=key), "2", position) + frame(zunc(key), "2", position))
+        answer = county.answer()
+        assert answer.position == 7 and answer.text.startswith(zunc(key))
+
+
+def test_a_host_that_takes_one_bid_at_a_time(inline):
+    _, county, host = inline("max-in-flight: 1,")
+    county.send(bid(KEY, 1) + bid(OTHER_KEY, 2))
+    for position in 1, 2:
+        asked = host.read_bid()
+        assert not host.pending and Psap(host.socket).is_quiet(0.05)
+        host.answer(asked, zunc(asked.key))
+        assert county.answer().position == position
 
 
 def test_a_refused_bid_is_sent_once_more(inline):

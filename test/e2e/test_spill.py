@@ -1,10 +1,11 @@
 """The relay of CAD spills. A Psap serves as either end: it sends bytes, and reads frames and ACKs."""
+import random
 import socket
 
 import pytest
 
 from ali_host_peer import unmatched_texts, zunc
-from ali_peer import ACK, NAK, Psap, frame
+from ali_peer import ACK, ETX, NAK, STX, Psap, frame
 from programs import ROOT, aligate
 from serial_peer import Cable
 
@@ -32,7 +33,7 @@ def test_each_receiver_has_its_own_layout_and_framing(spill):
     _, feed, plain, mapping, converted = spill("", "layout: nena-z-height, check-character: true, heartbeat: off,",
                                                "layout: nena-z, convert-wireline: true,")
     wireline = zunc(kind="RESD")
-    feed.send(frame(zunc(), "1", 4) + b"\r\n" + BEAT + ERASE + frame(wireline))
+    feed.send(frame(zunc(), "1", 4) + BEAT + ERASE + frame(wireline))
     first = plain.event()
     assert (first.kind, first.position) == ("1", 4) and first.text.startswith(zunc() + "HGT=36M")
     assert [plain.event().raw for _ in range(3)] == [BEAT, ERASE, frame(wireline)]
@@ -50,6 +51,26 @@ def test_arbitrary_unmatched_bytes_pass_unchanged(spill):
         head = "12E3x"[number % 5], number % 100
         feed.send(frame(text, *head, check=True))
         assert plain.event().raw == frame(text, *head) and checked.event().raw == frame(text, *head, check=True)
+
+
+@pytest.mark.parametrize("check", [False, True])
+def test_bytes_that_are_no_frame_reach_a_receiver_that_takes_the_feed_as_it_is(spill, check):
+    keys = f"check-character: {str(check).lower()}"
+    _, feed, same = spill(keys + ",", feed=keys)
+    chance = random.Random(6)
+    strays = [b"\r\n", STX + ETX, STX + b"201CUT", *(frame("X" * size, check=check) for size in range(2046, 2056)),
+              frame("X" * 9000, check=check), *(chance.randbytes(chance.randrange(3000)) for _ in range(40))]
+    with same.socket.makefile("rb") as stream:
+        for stray in strays:
+            sent = stray + b"." + frame("END", check=check)
+            feed.send(sent)
+            assert stream.read(len(sent)) == sent
+
+
+def test_other_receivers_get_only_frames(spill):
+    _, feed, *receivers = spill("layout: nena-z,", "acknowledge: true,", "check-character: true,")
+    feed.send(b"NOISE" + STX + b"201CUT" + frame("WHOLE"))
+    assert [each.event().text for each in receivers] == ["WHOLE"] * 3
 
 
 def test_the_feed_is_acknowledged_and_a_garbled_frame_goes_no_further(spill):
