@@ -46,7 +46,11 @@ static bool starts_with(struct span span, const char *word)
 
 static bool has_fixed_number(const struct line *line)
 {
-    return line->length > NUMBER_DIGITS && strspn(line->bytes + 1, "0123456789") >= NUMBER_DIGITS;
+    size_t end = 1;
+    while (end < line->length && isdigit((unsigned char)line->bytes[end])) {
+        end++;
+    }
+    return end > NUMBER_DIGITS;
 }
 
 enum exchange_kind exchange_classify(const struct line *line, enum exchange_version *version)
