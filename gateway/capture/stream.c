@@ -4,6 +4,7 @@
 
 #include <arpa/inet.h>
 #include <stdio.h>
+#include <string.h>
 
 const char *capture_address_text(const struct capture_address *address, char text[CAPTURE_ADDRESS_TEXT_SIZE])
 {
@@ -28,4 +29,13 @@ bool capture_address_parse(const char *text, struct capture_address *address)
         address->ip_version = 6;
     }
     return address->ip_version != 0;
+}
+
+void capture_label_text(char *text, size_t size, const char *from)
+{
+    size_t length = strnlen(from, size - 1);
+    for (size_t i = 0; i < length; i++) {
+        text[i] = (char)(from[i] >= ' ' && from[i] <= '~' ? from[i] : '?');
+    }
+    text[length] = '\0';
 }

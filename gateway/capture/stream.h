@@ -33,6 +33,9 @@ struct capture_label {
     bool was_open;      /* The link is older than this file. */
 };
 
+/* Sets a text of a label: cut to size, and with '?' for what is not printable ASCII. */
+void capture_label_text(char *text, size_t size, const char *from);
+
 /* What the gateway's own captures say about the gateway. */
 enum capture_note {
     CAPTURE_NOTE_STARTED,   /* It has just started: nothing came before. */
