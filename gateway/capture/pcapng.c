@@ -161,7 +161,8 @@ static void write_packet(const struct pcapng_sink *sink, int64_t time_us, int pr
     put(&block, 0, protocol == IPPROTO_TCP ? 4 : 2);
     put_bytes(&block, packet->payload, packet->length);
     put_at(&block, checksum_offset,
-           checksum((uint32_t)(protocol + length), block.bytes + addresses, block.length - addresses), 2);
+           checksum((uint32_t)protocol + (uint32_t)length, block.bytes + addresses, block.length - addresses),
+           2);
     put_at(&block, start - 8, block.length - start, 4);
     put_at(&block, start - 4, block.length - start, 4);
     finish_block(sink, &block);
