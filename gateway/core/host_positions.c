@@ -212,6 +212,27 @@ static bool is_stock_text(const struct host_positions *positions, const struct h
     return false;
 }
 
+/* The number may have been lent many times since. Here too, a text given for two keys is no location. */
+static bool repeats_keyless_answer(const struct host_positions *positions, int number, uint64_t digest,
+                                   int64_t since_us)
+{
+    const char *given_for = NULL;
+    bool is_repeat = false;
+    for (uint64_t age = 1; age <= positions->keyless_count && age <= HOST_KEYLESS_ANSWERS; age++) {
+        const struct keyless_answer *earlier =
+            &positions->keyless[(positions->keyless_count - age) % HOST_KEYLESS_ANSWERS];
+        if (earlier->digest != digest) {
+            continue;
+        }
+        if (given_for && strcmp(given_for, earlier->key) != 0) {
+            return false;
+        }
+        given_for = earlier->key;
+        is_repeat |= earlier->number == number && earlier->taken_us >= since_us;
+    }
+    return is_repeat && strcmp(given_for, positions->numbers[number].key) != 0;
+}
+
 static bool is_answer(const struct host_positions *positions, const struct ali_source_config *config,
                       const struct aligate_frame *frame, const char *stated_key, int64_t now_us)
 {
@@ -221,6 +242,11 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
         return true;
     }
     bool is_verified = stated_key[0] && config->verify_key;
+    uint64_t digest = digest_of(frame->text, frame->length);
+    if (repeats_keyless_answer(positions, frame->position, digest,
+                               now_us - MS_TO_US(config->late_window_ms))) {
+        return false;
+    }
     bool names_key = names(frame, position->key);
     if (is_settled(position, config, now_us)) {
         return !is_verified || names_key || !was_bid_lately(positions, config, stated_key, now_us);
@@ -233,7 +259,6 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
     if (is_contested) {
         return names_key && !stated_key[0];
     }
-    uint64_t digest = digest_of(frame->text, frame->length);
     if (is_new_key && digest == position->answer_digest) {
         return !is_verified && is_stock_text(positions, position, digest);
     }
@@ -246,7 +271,14 @@ bool host_positions_take_answer(struct host_positions *positions, const struct a
     if (!is_answer(positions, config, frame, stated_key, now_us)) {
         return false;
     }
-    positions->numbers[frame->position].was_answered = true;
-    positions->numbers[frame->position].answer_digest = digest_of(frame->text, frame->length);
+    struct host_position *position = &positions->numbers[frame->position];
+    position->was_answered = true;
+    position->answer_digest = digest_of(frame->text, frame->length);
+    if (strcmp(stated_key, position->key) != 0) {
+        struct keyless_answer *kept = &positions->keyless[positions->keyless_count++ % HOST_KEYLESS_ANSWERS];
+        *kept = (struct keyless_answer){
+            .digest = position->answer_digest, .taken_us = now_us, .number = (int8_t)frame->position};
+        memcpy(kept->key, position->key, sizeof kept->key);
+    }
     return true;
 }

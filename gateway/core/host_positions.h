@@ -8,6 +8,7 @@
 #define HOST_POSITION_COUNT 100
 /* The least time between two bids on one number, in which a doubled answer finds it unused. */
 #define HOST_POSITION_REST_US INT64_C(100000)
+#define HOST_KEYLESS_ANSWERS 1024
 
 /* Zeroed, none has been used. They outlive a connection, as the host behind a terminal server does. */
 struct host_positions {
@@ -20,6 +21,15 @@ struct host_positions {
         uint64_t owed_keys;
         uint64_t answer_digest; /* Of the last answer that was taken. */
     } numbers[HOST_POSITION_COUNT];
+
+    /* A ring of the last answers that did not state their key. Only their text gives a repeat away. */
+    struct keyless_answer {
+        uint64_t digest;
+        int64_t taken_us;
+        char key[11];
+        int8_t number;
+    } keyless[HOST_KEYLESS_ANSWERS];
+    uint64_t keyless_count;
 };
 
 /* The number to bid a key on: the PSAP's own where that is safe. Negative if none is safe yet. */

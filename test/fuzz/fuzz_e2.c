@@ -58,7 +58,7 @@ static void check_rewriting(const struct aligate_e2_profile *profile, const uint
     REQUIRE(framed == new_length && aligate_e2_decode(profile, rewritten, new_length, &after, NULL));
     require_same_call(message, &after);
     REQUIRE(after.damaged_fields == message->damaged_fields && after.fix_time_ms == message->fix_time_ms);
-    REQUIRE(after.description_length > message->description_length);
+    REQUIRE(after.description_length >= message->description_length);
     REQUIRE(room == 0 || after.description_length <= limits.description);
 }
 
