@@ -25,6 +25,25 @@ endif()
 if(ALIGATE_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link -w) # The other builds judge warnings.
 endif()
+
+# Hardening. Control-flow protection has one flag on x86 and another on ARM.
+include(CheckCCompilerFlag)
+include(CheckPIESupported)
+check_pie_supported()
+add_compile_options(-fstack-protector-strong -Wformat -Werror=format-security)
+add_link_options(LINKER:-z,relro,-z,now,-z,noexecstack)
+foreach(flag -fstack-clash-protection -fcf-protection=full -mbranch-protection=standard)
+  string(MAKE_C_IDENTIFIER "HAS${flag}" is_supported)
+  check_c_compiler_flag("-Werror ${flag}" ${is_supported})
+  if(${is_supported})
+    add_compile_options(${flag})
+  endif()
+endforeach()
+# The checked functions need the optimiser, and would hide calls from a sanitizer.
+if(NOT ALIGATE_SANITIZE AND NOT CMAKE_C_FLAGS MATCHES "-fsanitize")
+  add_compile_options("$<$<CONFIG:Release,RelWithDebInfo,MinSizeRel>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=3>")
+endif()
+
 set(ALIGATE_SOURCE_WARNINGS -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla)
 
 find_package(PkgConfig REQUIRED)

@@ -1,5 +1,6 @@
 #include "gateway/cli/screen_print.h"
 #include "gateway/net/address.h"
+#include "gateway/net/tls_session.h"
 #include "gateway/util/command.h"
 #include "gateway/util/parse.h"
 
@@ -10,6 +11,8 @@
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
+
+#define CLOSED_EARLY "the host closed the link before it answered"
 
 enum {
     DEFAULT_TIMEOUT_MS = 35 * 1000, /* A fresh fix can take 30 s. */
@@ -22,7 +25,14 @@ struct exchange {
     int64_t timeout_ms, deadline_ms;
     bool ruler, raw;
 
+    bool wants_tls;
+    struct tls_files identity, trust;
+    struct tls_config tls;
+    struct tls_session *session;
+
     int socket;
+    int send_problem; /* An errno value. */
+    bool is_bid_sent;
     bool acknowledged, answered;
     struct aligate_frame_reader reader;
     struct aligate_frame answer; /* Points into reader. */
@@ -65,7 +75,38 @@ static int open_link(struct exchange *exchange, const struct sockaddr_storage *a
     return problem;
 }
 
-static bool send_bid(struct exchange *exchange, const struct host_port *host, struct aligate_error *error)
+static void send_bytes(void *context, const uint8_t *bytes, size_t length)
+{
+    struct exchange *exchange = context;
+    while (length > 0 && exchange->send_problem == 0) {
+        ssize_t sent = send(exchange->socket, bytes, length, MSG_NOSIGNAL);
+        if (sent >= 0) {
+            bytes += sent;
+            length -= (size_t)sent;
+        } else if (errno != EAGAIN) {
+            exchange->send_problem = errno;
+        } else if (!wait_for(exchange, POLLOUT)) {
+            exchange->send_problem = ETIMEDOUT;
+        }
+    }
+}
+
+static bool send_bid(struct exchange *exchange, struct aligate_error *error)
+{
+    uint8_t bytes[ALIGATE_BID_MAX];
+    size_t length = aligate_bid_encode(&exchange->bid, bytes);
+    exchange->is_bid_sent = true;
+    if (exchange->session) {
+        /* A host that has refused our certificate has also said why, and that is still to be read. */
+        return tls_session_write(exchange->session, bytes, length) ||
+               aligate_fail(error, "%s", tls_session_problem(exchange->session));
+    }
+    send_bytes(exchange, bytes, length);
+    return exchange->send_problem == 0 ||
+           aligate_fail(error, "cannot send the bid: %s", strerror(exchange->send_problem));
+}
+
+static bool connect_to(struct exchange *exchange, const struct host_port *host, struct aligate_error *error)
 {
     struct sockaddr_storage address;
     if (!address_resolve(host, &address, error)) {
@@ -73,13 +114,7 @@ static bool send_bid(struct exchange *exchange, const struct host_port *host, st
     }
     exchange->deadline_ms = monotonic_ms() + exchange->timeout_ms;
     int problem = open_link(exchange, &address);
-    if (problem != 0) {
-        return aligate_fail(error, "cannot connect: %s", strerror(problem));
-    }
-    uint8_t bytes[ALIGATE_BID_MAX];
-    size_t length = aligate_bid_encode(&exchange->bid, bytes);
-    return send(exchange->socket, bytes, length, MSG_NOSIGNAL) == (ssize_t)length ||
-           aligate_fail(error, "cannot send the bid: %s", strerror(errno));
+    return problem == 0 || aligate_fail(error, "cannot connect: %s", strerror(problem));
 }
 
 static void take_frame(struct exchange *exchange, const struct aligate_frame *frame)
@@ -115,10 +150,62 @@ static bool take_bytes(struct exchange *exchange, const uint8_t *bytes, size_t l
     return true;
 }
 
+static bool decrypt(struct exchange *exchange, const uint8_t *bytes, size_t length,
+                    struct aligate_error *error)
+{
+    uint8_t data[TLS_RECORD_BYTES];
+    bool is_good = true;
+    tls_session_feed(exchange->session, bytes, length);
+    while (is_good && !exchange->answered) {
+        switch (tls_session_next(exchange->session, data, &length)) {
+        case TLS_ESTABLISHED:
+            is_good = send_bid(exchange, error);
+            break;
+        case TLS_DATA:
+            is_good = take_bytes(exchange, data, length, error);
+            break;
+        case TLS_NEEDS_INPUT:
+            return true;
+        case TLS_ENDED:
+            return aligate_fail(error, CLOSED_EARLY);
+        case TLS_FAILED:
+            return aligate_fail(error, "%s", tls_session_problem(exchange->session));
+        }
+    }
+    return is_good;
+}
+
+static bool start_tls(struct exchange *exchange, const char *host, struct aligate_error *error)
+{
+    if (!tls_files_load(&exchange->identity, error) || !tls_files_load(&exchange->trust, error)) {
+        return false;
+    }
+    exchange->tls.identity = &exchange->identity;
+    exchange->tls.trust = &exchange->trust;
+    exchange->session = tls_session_create(&exchange->tls, host, send_bytes, exchange);
+    return exchange->session || aligate_fail(error, "cannot set TLS up for that name");
+}
+
+static void close_link(struct exchange *exchange)
+{
+    if (exchange->session && exchange->answered) {
+        tls_session_end(exchange->session);
+    }
+    tls_session_free(exchange->session);
+    tls_files_release(&exchange->identity);
+    tls_files_release(&exchange->trust);
+    if (exchange->socket >= 0) {
+        close(exchange->socket);
+    }
+}
+
 static bool await_answer(struct exchange *exchange, struct aligate_error *error)
 {
     while (!exchange->answered) {
         if (!wait_for(exchange, POLLIN)) {
+            if (!exchange->is_bid_sent) {
+                return aligate_fail(error, "TLS: the handshake timed out");
+            }
             return aligate_fail(error, "no answer within %g s; the bid was %s",
                                 (double)exchange->timeout_ms / 1000,
                                 exchange->acknowledged ? "acknowledged" : "not acknowledged");
@@ -126,9 +213,10 @@ static bool await_answer(struct exchange *exchange, struct aligate_error *error)
         uint8_t bytes[1024];
         ssize_t length = recv(exchange->socket, bytes, sizeof bytes, 0);
         if (length == 0 || (length < 0 && errno != EAGAIN && errno != EINTR)) {
-            return aligate_fail(error, "the host closed the link before it answered");
+            return aligate_fail(error, CLOSED_EARLY);
         }
-        if (length > 0 && !take_bytes(exchange, bytes, (size_t)length, error)) {
+        if (length > 0 &&
+            !(exchange->session ? decrypt : take_bytes)(exchange, bytes, (size_t)length, error)) {
             return false;
         }
     }
@@ -189,10 +277,11 @@ static int bid_and_print(struct exchange *exchange, const char *address_text)
     if (!host_port_parse(address_text, &host, &error)) {
         return command_usage_error("%s", error.message);
     }
-    bool answered = send_bid(exchange, &host, &error) && await_answer(exchange, &error);
-    if (exchange->socket >= 0) {
-        close(exchange->socket);
-    }
+    bool answered = (!exchange->wants_tls || start_tls(exchange, host.host, &error)) &&
+                    connect_to(exchange, &host, &error) &&
+                    (exchange->session ? decrypt(exchange, NULL, 0, &error) : send_bid(exchange, &error)) &&
+                    await_answer(exchange, &error);
+    close_link(exchange);
     if (!answered) {
         aligate_fail_within(&error, "%s", address_text);
         return command_failure(&error);
@@ -203,11 +292,20 @@ static int bid_and_print(struct exchange *exchange, const char *address_text)
 
 static int run(int argc, char **argv)
 {
-    struct exchange exchange = {.options = aligate_ali_defaults, .socket = -1};
+    struct exchange exchange = {.options = aligate_ali_defaults, .trust.is_trust = true, .socket = -1};
     const char *position = NULL, *trunk = NULL, *timeout = NULL, *operands[2];
     const struct command_option options[] = {
-        {"position", .text = &position},    {"trunk", .text = &trunk},      {"timeout", .text = &timeout},
-        {"ruler", .flag = &exchange.ruler}, {"raw", .flag = &exchange.raw}, {0},
+        {"position", .text = &position},
+        {"trunk", .text = &trunk},
+        {"timeout", .text = &timeout},
+        {"ruler", .flag = &exchange.ruler},
+        {"raw", .flag = &exchange.raw},
+        {"tls", .flag = &exchange.wants_tls},
+        {"ca", .text = &exchange.trust.path},
+        {"certificate", .text = &exchange.identity.path},
+        {"key", .text = &exchange.identity.key_path},
+        {"server-name", .text = &exchange.tls.server_name},
+        {0},
     };
     if (!command_parse(argc, argv, options, (const char *const[]){"HOST:PORT", "KEY", NULL}, operands) ||
         !parse_two_digits("position", position, &exchange.bid.position) ||
@@ -223,6 +321,12 @@ static int run(int argc, char **argv)
     if (exchange.raw && exchange.ruler) {
         return command_usage_error("give --raw or --ruler, not both");
     }
+    if (exchange.identity.key_path && !exchange.identity.path) {
+        return command_usage_error("--key needs its --certificate");
+    }
+    exchange.identity.key_path =
+        exchange.identity.key_path ? exchange.identity.key_path : exchange.identity.path;
+    exchange.wants_tls |= exchange.trust.path || exchange.identity.path || exchange.tls.server_name;
     return bid_and_print(&exchange, operands[0]);
 }
 
@@ -239,6 +343,13 @@ const struct command bid_command = {
             "  --timeout TIME   How long to wait, such as 20s or 500ms (default 35s)\n"
             "  --ruler          Number the rows and columns\n"
             "  --raw            Write the answer's bytes from STX to ETX, for 'aligate decode --layout'\n"
+            "\n"
+            "TLS (docs/access.md); any of these turns it on:\n"
+            "  --tls                Check the host's certificate against the system's CAs\n"
+            "  --ca FILE            Or against these\n"
+            "  --server-name NAME   The name that its certificate must have (default HOST)\n"
+            "  --certificate FILE   A client certificate\n"
+            "  --key FILE           Its private key (default: in the certificate's file)\n"
             "\n"
             "Example:\n"
             "  aligate bid 127.0.0.1:7001 2125550150\n",

@@ -128,7 +128,8 @@ static void describe(const struct config *config)
         printf("%s (%s)", component->label, component->type);
         for (size_t j = 0; j < component->endpoint_count; j++) {
             const struct endpoint *endpoint = &component->endpoints[j];
-            printf("%s %s %s", j ? "," : ":", endpoint_kind_name(endpoint->kind), endpoint->text);
+            printf("%s %s %s%s", j ? "," : ":", endpoint_kind_name(endpoint->kind), endpoint->text,
+                   endpoint->tls ? " (TLS)" : "");
         }
         printf("\n");
     }
@@ -182,6 +183,16 @@ static bool check_stores(const struct config *config, struct aligate_error *erro
     return true;
 }
 
+static bool check_certificates(const struct config *config, int64_t now_ms, struct aligate_error *error)
+{
+    for (const struct tls_files *files = config->tls_files; files; files = files->older) {
+        if (tls_files_validity(files, now_ms, error) == TLS_EXPIRES_SOON) {
+            command_message("warning: %s", error->message);
+        }
+    }
+    return tls_config_check_dates(config, NULL, now_ms, error);
+}
+
 static int run(int argc, char **argv)
 {
     const char *path = NULL;
@@ -192,7 +203,8 @@ static int run(int argc, char **argv)
     struct aligate_error error;
     int64_t now_ms = (int64_t)time(NULL) * 1000;
     struct config *config = config_load(path, &error);
-    bool is_good = config && check_site(config, now_ms, &error) && check_stores(config, &error);
+    bool is_good = config && check_certificates(config, now_ms, &error) &&
+                   check_site(config, now_ms, &error) && check_stores(config, &error);
     if (is_good) {
         describe(config);
         preview_all(config, now_ms);

@@ -1,1 +1,1 @@
-gateway_library(config PkgConfig::YAML gateway_util)
+gateway_library(config PkgConfig::OPENSSL PkgConfig::YAML gateway_util)

@@ -17,7 +17,8 @@ struct config {
     struct component_config **components, **by_label;
     size_t component_count;
     struct steering steering;
-    struct screen_use *screens; /* Each layout once. */
+    struct screen_use *screens;  /* Each layout once. */
+    struct tls_files *tls_files; /* Each certificate and file of CAs once. */
 
     struct arena arena;
     struct config_resource *resources;

@@ -40,7 +40,11 @@ static bool read_sides(struct config_reader *reader, struct component_config *co
     if (ali && stray) {
         return yaml_fail(stray, reader->error, "'%s' belongs beside the 'listen' that it is for", stray->key);
     }
-    struct endpoint_keys listening = *keys, connecting = {.connect = keys->connect};
+    if (keys->tls && (ali || mpc)) {
+        return yaml_fail(keys->tls, reader->error,
+                         "with 'ali' or 'mpc', 'tls' goes inside the side that it is for");
+    }
+    struct endpoint_keys listening = *keys, connecting = {.connect = keys->connect, .tls = keys->tls};
     listening.connect = NULL;
     return (ali ? read_side(reader, component, ali, E2_RELAY_ALI)
                 : endpoints_add(reader, component, component->node, &listening, E2_RELAY_ALI)) &&

@@ -31,6 +31,7 @@ const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys)
             {"connect", .node = &keys->connect},
             {"serial", .node = &keys->serial},
             {"allow", .node = &keys->allow},
+            {"tls", .node = &keys->tls},
             {"max-connections", .integer = &keys->max_connections, .low = 1, .high = 1000000},
         }};
     return keys->table;
@@ -74,9 +75,12 @@ static bool read_address(struct config_reader *reader, struct endpoint *endpoint
                          endpoint->address.host);
     }
     return network_is_loopback(&own) || endpoint->allowed_count > 0 ||
-           yaml_fail(node, reader->error,
-                     "anyone who reaches %s could use it: list the peers' addresses under 'allow'",
-                     node->text);
+           (endpoint->tls && endpoint->tls->requires_client_certificate) ||
+           yaml_fail(
+               node, reader->error,
+               "anyone who reaches %s could use it: list the peers' addresses under 'allow', or require "
+               "client certificates with a 'ca' under 'tls'",
+               node->text);
 }
 
 static bool add_addresses(struct config_reader *reader, struct component_config *component,
@@ -137,7 +141,11 @@ bool endpoints_add(struct config_reader *reader, struct component_config *compon
     }
     component->endpoints = endpoints;
     struct endpoint model = {.side = side, .max_connections = (size_t)keys->max_connections};
+    /* The owner is asked, because a relay reads its 'listen' and its 'connect' in two calls. */
+    unsigned uses =
+        (yaml_member(owner, "listen") ? TLS_LISTENS : 0) | (yaml_member(owner, "connect") ? TLS_CONNECTS : 0);
     return read_allowed(reader, keys->allow, &model) &&
+           tls_config_read(reader, keys->tls, uses, &model.tls) &&
            add_addresses(reader, component, keys->listen, model, ENDPOINT_LISTEN) &&
            add_addresses(reader, component, keys->connect, model, ENDPOINT_CONNECT) &&
            add_serial_ports(reader, component, keys->serial, side);

@@ -3,6 +3,7 @@
 #define GATEWAY_CONFIG_ENDPOINT_H
 
 #include "gateway/config/serial_config.h"
+#include "gateway/config/tls_config.h"
 #include "gateway/util/host_port.h"
 #include "gateway/util/network.h"
 
@@ -27,7 +28,8 @@ struct endpoint {
     const struct network *allowed; /* With none, every peer is. */
     size_t allowed_count;
     size_t max_connections;
-    bool is_on_demand; /* It connects only when its component dials, and as often. */
+    const struct tls_config *tls; /* NULL for plain TCP. */
+    bool is_on_demand;            /* It connects only when its component dials, and as often. */
     struct serial_config serial;
 };
 
@@ -35,7 +37,7 @@ struct endpoint {
 bool endpoint_is_same(const struct endpoint *one, const struct endpoint *other);
 
 struct endpoint_keys {
-    const struct yaml_node *listen, *connect, *serial, *allow;
+    const struct yaml_node *listen, *connect, *serial, *allow, *tls;
     int64_t max_connections;
     struct yaml_setting table[8];
 };

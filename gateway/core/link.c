@@ -10,6 +10,8 @@
 #define HURRIED_RETRY_US MS_TO_US(200)
 /* A link that closes sooner counts as a failed attempt, so a peer that accepts and drops is not hammered. */
 #define STEADY_US MS_TO_US(5000)
+#define COMPLAINT_COST_US MS_TO_US(5000)
+#define COMPLAINT_BURST 20
 
 static struct core *core_of(const struct port *port)
 {
@@ -19,6 +21,17 @@ static struct core *core_of(const struct port *port)
 static bool is_listener(const struct port *port)
 {
     return port->endpoint->kind == ENDPOINT_LISTEN;
+}
+
+/* One peer's garbage must not use up the log's allowance, and so hide that a source is down. */
+static bool may_complain(struct port *port)
+{
+    int64_t now_us = core_of(port)->now_us, spent_us = port->complaints_spent_until_us;
+    if (spent_us >= now_us + COMPLAINT_BURST * COMPLAINT_COST_US) {
+        return false;
+    }
+    port->complaints_spent_until_us = (spent_us > now_us ? spent_us : now_us) + COMPLAINT_COST_US;
+    return true;
 }
 
 /* Logs a cause once, however often it recurs in a row. */
@@ -191,7 +204,10 @@ const char *port_state_name(const struct port *port)
 void port_refuse(struct port *port, const char *peer, const char *reason)
 {
     port->component->counters[COUNTER_LINKS_REFUSED]++;
-    component_log(port->component, LOG_LEVEL_WARNING, "refused %s: %s", peer, reason);
+    snprintf(port->problem, sizeof port->problem, "refused %s: %s", peer, reason);
+    if (may_complain(port)) {
+        component_log(port->component, LOG_LEVEL_WARNING, "refused %s: %s", peer, reason);
+    }
 }
 
 struct link *link_accept(struct port *port, const char *peer)
@@ -323,7 +339,9 @@ void link_note_bad_message(struct link *link, const char *problem, const void *b
 {
     link_keep_message(link, problem, bytes, length);
     link->component->counters[COUNTER_BAD_MESSAGES]++;
-    component_log(link->component, LOG_LEVEL_WARNING, "a bad message from %s", link->peer);
+    if (may_complain(link->port)) {
+        component_log(link->component, LOG_LEVEL_WARNING, "a bad message from %s", link->peer);
+    }
 }
 
 void links_free_closed(struct core *core)

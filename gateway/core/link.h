@@ -22,9 +22,10 @@ struct port {
     size_t link_count;
     bool is_listening, is_retired;
 
-    char problem[128];  /* Why it last failed. Empty until it has. */
+    char problem[128];  /* Why it last failed, or refused a peer. Empty until it has. */
     int64_t changed_ms; /* When it last came up or went down, since 1970 UTC. */
     struct bad_message last_bad;
+    int64_t complaints_spent_until_us;
 
     struct timer retry; /* The next attempt, or the end of the one under way. */
     int64_t attempt_us;

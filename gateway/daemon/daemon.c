@@ -49,6 +49,7 @@ static void warn_of_site(uv_timer_t *timer)
     struct daemon *daemon = CONTAINER_OF(timer, struct daemon, daily);
     struct aligate_error age;
     net_tell_time(&daemon->net);
+    net_warn_of_certificates(&daemon->net);
     if (daemon->config->site_path && !daemon->site) {
         log_write(&daemon->log, LOG_LEVEL_ERROR, "serving without height and floor: %s",
                   daemon->site_error.message);
@@ -68,6 +69,8 @@ static bool load(struct daemon *daemon, struct aligate_error *error)
     struct aligate_error site_error = config->site_path && !site ? *error : (struct aligate_error){0};
     net_tell_time(&daemon->net);
     if ((config->site_path && !site && daemon->site) ||
+        (daemon->config &&
+         !tls_config_check_dates(config, daemon->config, daemon->net.core->wall_ms, error)) ||
         !core_configure(daemon->net.core, config, site, error)) {
         site_close(site);
         config_free(config);

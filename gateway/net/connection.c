@@ -1,5 +1,6 @@
 #include "gateway/net/connection.h"
 
+#include "gateway/net/handshake.h"
 #include "gateway/net/tcp.h"
 
 #include <stdlib.h>
@@ -22,6 +23,7 @@ struct connection *connection_create(struct net *net)
         connection->net = net;
         list_init(&connection->in_unflushed);
         list_init(&connection->in_lingering);
+        list_init(&connection->in_handshakes);
     }
     return connection;
 }
@@ -38,6 +40,7 @@ static void on_handle_closed(uv_handle_t *handle)
     struct connection *connection = (struct connection *)handle;
     release(connection->net, &connection->queue);
     release(connection->net, &connection->writing);
+    tls_session_free(connection->tls);
     free(connection);
 }
 
@@ -47,6 +50,7 @@ static void close_now(struct connection *connection)
         return;
     }
     tcp_abandon_lookup(connection);
+    handshake_forget(connection);
     if (connection->line) {
         connection->line->release(connection);
     }
@@ -61,6 +65,9 @@ void connection_fail(struct connection *connection, const char *reason)
     if (connection->link) {
         net_tell_time(connection->net);
         link_lost(connection->link, reason);
+    } else if (connection->accepting_port) {
+        net_tell_time(connection->net);
+        port_refuse(connection->accepting_port, connection->peer_text, reason);
     }
     close_now(connection);
 }
@@ -69,46 +76,97 @@ static void on_allocate(uv_handle_t *handle, size_t suggested, uv_buf_t *buffer)
 {
     (void)suggested;
     const struct connection *connection = (const struct connection *)handle;
-    bool takes_requests = connection->link && !connection->link->role->asks;
+    bool takes_requests =
+        connection->link ? !connection->link->role->asks : connection->accepting_port != NULL;
     *buffer = uv_buf_init(connection->net->read_buffer, takes_requests ? BID_READ_BYTES : NET_READ_BYTES);
 }
 
+static bool is_in_handshake(const struct connection *connection)
+{
+    return !list_is_empty(&connection->in_handshakes);
+}
+
+static void take_end(struct connection *connection)
+{
+    connection->has_ended = true;
+    uv_read_stop(&connection->stream);
+    if (is_in_handshake(connection)) {
+        connection_fail(connection, "TLS: closed by the peer during the handshake");
+    } else if (connection->link) {
+        net_tell_time(connection->net);
+        link_ended(connection->link);
+    } else {
+        connection_end(connection);
+    }
+}
+
+static void write_queue(struct connection *connection);
+
+void connection_decrypt(struct connection *connection, const uint8_t *bytes, size_t length)
+{
+    if (!connection->tls && !handshake_create_session(connection)) {
+        return;
+    }
+    tls_session_feed(connection->tls, bytes, length);
+    uint8_t data[TLS_RECORD_BYTES];
+    while (connection->link || connection->accepting_port) {
+        switch (tls_session_next(connection->tls, data, &length)) {
+        case TLS_ESTABLISHED:
+            handshake_finish(connection);
+            break;
+        case TLS_DATA:
+            link_received(connection->link, data, length);
+            break;
+        case TLS_NEEDS_INPUT:
+            return;
+        case TLS_ENDED:
+            take_end(connection);
+            return;
+        case TLS_FAILED:
+            write_queue(connection); /* The alert that tells the peer why. */
+            connection_fail(connection, tls_session_problem(connection->tls));
+            return;
+        }
+    }
+    tls_session_feed(connection->tls, NULL, 0);
+}
+
+/* Many peers end TLS without close_notify. Every message has its own end, so none can be cut short unseen. */
 static void on_read(uv_stream_t *stream, ssize_t length, const uv_buf_t *buffer)
 {
     struct connection *connection = (struct connection *)stream;
     if (length < 0 && connection->line) {
         connection_fail(connection, "the device has gone");
-        return;
-    }
-    if (length < 0 && length != UV_EOF) {
+    } else if (length == UV_EOF) {
+        take_end(connection);
+    } else if (length < 0) {
         connection_fail(connection, uv_strerror((int)length));
-        return;
-    }
-    connection->has_ended = length == UV_EOF;
-    if (!connection->link) {
-        if (connection->has_ended) {
-            connection_end(connection);
+    } else if (length > 0 && (connection->link || connection->accepting_port)) {
+        net_tell_time(connection->net);
+        if (connection->is_secured) {
+            connection_decrypt(connection, (const uint8_t *)buffer->base, (size_t)length);
+        } else {
+            link_received(connection->link, (const uint8_t *)buffer->base, (size_t)length);
         }
-        return;
     }
-    net_tell_time(connection->net);
-    if (connection->has_ended) {
-        link_ended(connection->link);
-    } else if (length > 0) {
-        link_received(connection->link, (const uint8_t *)buffer->base, (size_t)length);
+}
+
+bool connection_start_reading(struct connection *connection)
+{
+    int status = uv_read_start(&connection->stream, on_allocate, on_read);
+    connection->is_reading = status == 0;
+    if (status != 0) {
+        connection_fail(connection, uv_strerror(status));
     }
+    return status == 0;
 }
 
 void connection_open(struct connection *connection)
 {
-    int status = uv_read_start(&connection->stream, on_allocate, on_read);
-    if (status != 0) {
-        connection_fail(connection, uv_strerror(status));
-        return;
+    if (connection_start_reading(connection)) {
+        net_tell_time(connection->net);
+        link_opened(connection->link);
     }
-    connection->is_reading = true;
-    net_tell_time(connection->net);
-    link_opened(connection->link);
 }
 
 static void mark_unflushed(struct connection *connection)
@@ -185,8 +243,9 @@ static size_t line_backlog_bytes(const struct connection *connection)
            connection->line->unsent_bytes(connection);
 }
 
-void connection_send(struct connection *connection, const uint8_t *bytes, size_t length)
+void connection_queue(void *context, const uint8_t *bytes, size_t length)
 {
+    struct connection *connection = context;
     if (connection->line || connection->queue.length >= SMALL_QUEUE_BYTES / 2) {
         write_queue(connection);
     }
@@ -208,6 +267,16 @@ void connection_send(struct connection *connection, const uint8_t *bytes, size_t
     mark_unflushed(connection);
 }
 
+void connection_send(struct connection *connection, const uint8_t *bytes, size_t length)
+{
+    if (!connection->is_secured) {
+        connection_queue(connection, bytes, length);
+    } else if (!connection->failure && !tls_session_write(connection->tls, bytes, length)) {
+        connection->failure = tls_session_problem(connection->tls);
+        mark_unflushed(connection);
+    }
+}
+
 void connection_end(struct connection *connection)
 {
     connection->ends_soon = true;
@@ -226,7 +295,7 @@ static void linger(struct connection *connection)
 void connection_close(struct connection *connection)
 {
     connection->link = NULL;
-    if (connection->failure || !connection->is_reading) {
+    if (connection->failure || !connection->is_reading || is_in_handshake(connection)) {
         close_now(connection);
         return;
     }
@@ -247,8 +316,12 @@ static void on_shutdown(uv_shutdown_t *request, int status)
 /* Everything queued has been written. */
 static void finish_writing(struct connection *connection)
 {
-    if (!connection->link &&
-        (connection->line ? line_backlog_bytes(connection) == 0 : connection->has_ended)) {
+    if (connection->tls && !connection->has_sent_close_notify) {
+        connection->has_sent_close_notify = true;
+        tls_session_end(connection->tls);
+        mark_unflushed(connection);
+    } else if (!connection->link &&
+               (connection->line ? line_backlog_bytes(connection) == 0 : connection->has_ended)) {
         close_now(connection);
     } else if (!connection->line && !connection->is_shut) {
         connection->is_shut = true;

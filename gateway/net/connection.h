@@ -2,7 +2,9 @@
 #ifndef GATEWAY_NET_CONNECTION_H
 #define GATEWAY_NET_CONNECTION_H
 
+#include "gateway/net/address.h"
 #include "gateway/net/net.h"
+#include "gateway/net/tls_session.h"
 
 #define CONNECTION_MAX_QUEUED_BYTES (4u << 20)
 
@@ -41,13 +43,23 @@ struct connection {
     int64_t linger_until_us;
     unsigned extra_lingers;
     size_t dropped_count; /* Messages of which the core has yet to hear. */
-    const char *failure;  /* A static text. Nothing more is written. */
+    const char *failure;  /* It lasts as long as the connection. Nothing more is written. */
     bool is_reading, has_ended;
     bool opens_soon, ends_soon, is_shut;
+
+    bool is_secured, has_sent_close_notify;
+    struct tls_session *tls;     /* From the first byte of a secured connection. */
+    struct port *accepting_port; /* During the handshake of a peer that has no link yet. */
+    struct list in_handshakes;
+    int64_t handshake_until_us;
+    uint8_t origin; /* A hash of the peer's address. */
+    char peer_text[ADDRESS_TEXT_SIZE];
 };
 
 /* The caller initialises the handle before anything else. NULL if memory ran out. */
 struct connection *connection_create(struct net *net);
+/* Fails the connection if it cannot. */
+bool connection_start_reading(struct connection *connection);
 /* Starts to read, and tells the core that the link is open. */
 void connection_open(struct connection *connection);
 /* The same before the loop next waits, for when the core is the caller. */
@@ -56,6 +68,10 @@ void connection_open_soon(struct connection *connection);
 void connection_fail(struct connection *connection, const char *reason);
 
 void connection_send(struct connection *connection, const uint8_t *bytes, size_t length);
+/* Queues bytes for the wire as they are. */
+tls_output connection_queue;
+/* Takes bytes from the wire of a secured connection. */
+void connection_decrypt(struct connection *connection, const uint8_t *bytes, size_t length);
 void connection_end(struct connection *connection);
 void connection_close(struct connection *connection);
 

@@ -1,6 +1,6 @@
 #include "gateway/net/net.h"
 
-#include "gateway/net/connection.h"
+#include "gateway/net/handshake.h"
 #include "gateway/net/serial.h"
 #include "gateway/net/tcp.h"
 
@@ -21,6 +21,7 @@ static void on_timer(uv_timer_t *timer)
     net_tell_time(net);
     core_run_timers(net->core);
     connections_end_lingering(net);
+    handshakes_expire(net);
 }
 
 /* A timer that is early does no harm, so it is only ever brought forward. */
@@ -28,6 +29,7 @@ static void set_timer(struct net *net)
 {
     int64_t core_due_us = core_next_deadline_us(net->core), linger_due_us = connections_linger_due_us(net);
     int64_t due_us = core_due_us < linger_due_us ? core_due_us : linger_due_us;
+    due_us = net->handshake_due_us < due_us ? net->handshake_due_us : due_us;
     if (due_us < net->timer_due_us) {
         int64_t wait_us = due_us - net->core->now_us;
         net->timer_due_us = due_us;
@@ -102,6 +104,8 @@ bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*o
     net->timer_due_us = TIMER_NEVER;
     list_init(&net->unflushed);
     list_init(&net->lingering);
+    list_init(&net->handshakes);
+    net->handshake_due_us = TIMER_NEVER;
     uv_timer_init(loop, &net->timer);
     uv_prepare_init(loop, &net->before_poll);
     uv_prepare_start(&net->before_poll, before_poll);
@@ -111,10 +115,13 @@ bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*o
 
 static void review_link(struct link *link)
 {
-    const struct connection *connection = link->host_data;
+    struct connection *connection = link->host_data;
     struct aligate_error error;
-    if (!tcp_is_allowed(link->port->endpoint, &connection->peer)) {
-        link_lost(link, "no longer under 'allow'");
+    /* One that is still connecting meets the new settings when it is through. */
+    const char *objection =
+        link->state == LINK_CONNECTING ? NULL : tcp_objection(connection, link->port->endpoint);
+    if (objection) {
+        link_lost(link, objection);
     } else if (connection->line && !serial_reconfigure(link, &error)) {
         link_lost(link, error.message);
     }
@@ -128,6 +135,18 @@ void net_review_peers(struct net *net)
             LIST_EACH (node, &component->ports[j]->links) {
                 review_link(CONTAINER_OF(node, struct link, in_port));
             }
+        }
+    }
+}
+
+void net_warn_of_certificates(struct net *net)
+{
+    for (const struct tls_files *files = net->core->config->tls_files; files; files = files->older) {
+        struct aligate_error news;
+        enum tls_validity validity = tls_files_validity(files, net->core->wall_ms, &news);
+        if (validity != TLS_VALID) {
+            net->core->host.log(net, validity == TLS_INVALID ? LOG_LEVEL_ERROR : LOG_LEVEL_WARNING,
+                                news.message);
         }
     }
 }

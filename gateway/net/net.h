@@ -18,6 +18,10 @@ struct net {
     uv_timer_t timer;
     int64_t timer_due_us;
     struct list unflushed, lingering;
+    struct list handshakes; /* The oldest first. */
+    int64_t handshake_due_us;
+    size_t accepted_handshake_count;
+    uint16_t handshakes_by_origin[UINT8_MAX + 1];
     size_t queued_bytes;
     bool is_closing;
     char read_buffer[NET_READ_BYTES];
@@ -28,7 +32,10 @@ struct net {
 bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*on_stopped)(struct net *));
 /* Call this before any call into the core. */
 void net_tell_time(struct net *net);
-/* After a reload: closes the links of peers that are no longer allowed, and sets serial ports anew. */
+/* After a reload: closes the links of peers that are no longer allowed or trusted, and sets serial ports
+ * anew. */
 void net_review_peers(struct net *net);
+/* Logs each certificate of the config that has run out, or soon will. */
+void net_warn_of_certificates(struct net *net);
 
 #endif

@@ -1,14 +1,17 @@
 #include "gateway/net/tcp.h"
 
-#include "gateway/net/address.h"
+#include "gateway/net/handshake.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #define KEEPALIVE_S 30
 /* Longer than this without an acknowledgement, and what is queued is too stale to show. */
 #define UNACKNOWLEDGED_MS 30000
+/* Kept from peers that connect to us, so that links to sources, a reload and the journal still get theirs. */
+#define MAX_RESERVED_DESCRIPTORS 256
 
 struct listener {
     uv_tcp_t tcp;
@@ -47,10 +50,54 @@ static struct network network_of(const struct sockaddr_storage *address)
     return network;
 }
 
-bool tcp_is_allowed(const struct endpoint *endpoint, const struct network *peer)
+static bool is_allowed(const struct endpoint *endpoint, const struct network *peer)
 {
     return endpoint->kind != ENDPOINT_LISTEN || endpoint->allowed_count == 0 ||
            networks_contain(endpoint->allowed, endpoint->allowed_count, peer);
+}
+
+const char *tcp_checked_host(const struct endpoint *endpoint)
+{
+    return endpoint->kind == ENDPOINT_CONNECT ? endpoint->address.host : NULL;
+}
+
+const char *tcp_objection(struct connection *connection, const struct endpoint *endpoint)
+{
+    if (!is_allowed(endpoint, &connection->peer)) {
+        return "no longer under 'allow'";
+    }
+    if (!endpoint->tls != !connection->tls) {
+        return endpoint->tls ? "TLS was turned on" : "TLS was turned off";
+    }
+    return !endpoint->tls || tls_session_review(connection->tls, endpoint->tls, tcp_checked_host(endpoint))
+               ? NULL
+               : tls_session_problem(connection->tls);
+}
+
+size_t tcp_descriptor_limit(void)
+{
+    struct rlimit files;
+    return getrlimit(RLIMIT_NOFILE, &files) == 0 ? (size_t)files.rlim_cur : SIZE_MAX;
+}
+
+/* The kernel hands out the lowest free number, so a high one means that all below it are taken. */
+static bool takes_reserved_descriptor(const struct connection *connection)
+{
+    size_t limit = tcp_descriptor_limit();
+    size_t reserved = limit / 8 < MAX_RESERVED_DESCRIPTORS ? limit / 8 : MAX_RESERVED_DESCRIPTORS;
+    uv_os_fd_t socket;
+    return uv_fileno(&connection->handle, &socket) == 0 && (size_t)socket >= limit - reserved;
+}
+
+bool tcp_accept_link(struct port *port, struct connection *connection)
+{
+    connection->link = link_accept(port, connection->peer_text);
+    if (!connection->link) {
+        connection_close(connection);
+        return false;
+    }
+    connection->link->host_data = connection;
+    return true;
 }
 
 static void admit(struct port *port, struct connection *connection)
@@ -61,21 +108,21 @@ static void admit(struct port *port, struct connection *connection)
         connection_close(connection);
         return;
     }
-    char peer[ADDRESS_TEXT_SIZE];
-    address_format(&address, peer);
+    address_format(&address, connection->peer_text);
     connection->peer = network_of(&address);
-    if (tcp_is_allowed(port->endpoint, &connection->peer)) {
-        connection->link = link_accept(port, peer);
-    } else {
-        port_refuse(port, peer, "not under 'allow'");
-    }
-    if (!connection->link) {
+    bool is_stranger = !is_allowed(port->endpoint, &connection->peer);
+    if (is_stranger || takes_reserved_descriptor(connection)) {
+        port_refuse(port, connection->peer_text, is_stranger ? "not under 'allow'" : "too many open files");
         connection_close(connection);
         return;
     }
-    connection->link->host_data = connection;
     tune(&connection->tcp);
-    connection_open(connection);
+    if (port->endpoint->tls) {
+        connection->accepting_port = port;
+        handshake_begin(connection);
+    } else if (tcp_accept_link(port, connection)) {
+        connection_open(connection);
+    }
 }
 
 static void on_connection(uv_stream_t *server, int status);
@@ -137,6 +184,7 @@ static void on_listener_closed(uv_handle_t *handle)
 void tcp_unlisten(struct port *port)
 {
     struct listener *listener = port->host_data;
+    handshakes_abandon(listener->net, port);
     listener->port = NULL;
     port->host_data = NULL;
     uv_close((uv_handle_t *)&listener->tcp, on_listener_closed);
@@ -185,7 +233,7 @@ static void on_connected(uv_connect_t *request, int status)
         connection_fail(connection, uv_strerror(status ? status : UV_ECONNREFUSED));
     } else if (connection->link) {
         tune(&connection->tcp);
-        connection_open(connection);
+        (connection->link->port->endpoint->tls ? handshake_begin : connection_open)(connection);
     }
 }
 

@@ -6,7 +6,13 @@
 
 bool tcp_listen(struct net *net, struct port *port, struct aligate_error *error);
 void tcp_unlisten(struct port *port);
-bool tcp_is_allowed(const struct endpoint *endpoint, const struct network *peer);
+/* Has the core make a link for an accepted connection, or closes it. */
+bool tcp_accept_link(struct port *port, struct connection *connection);
+/* Why the endpoint's present settings do not admit a connection that is through, or NULL. */
+const char *tcp_objection(struct connection *connection, const struct endpoint *endpoint);
+/* The host whose name TLS checks, or NULL for a listener. */
+const char *tcp_checked_host(const struct endpoint *endpoint);
+size_t tcp_descriptor_limit(void);
 
 /* A name is looked up off the loop. */
 bool tcp_connect(struct net *net, struct link *link, struct aligate_error *error);
