@@ -8,7 +8,8 @@
 
 static const struct endpoint *endpoint_of(const struct connection *connection)
 {
-    return connection->accepting_port ? connection->accepting_port->endpoint : connection->link->port->endpoint;
+    return connection->accepting_port ? connection->accepting_port->endpoint
+                                      : connection->link->port->endpoint;
 }
 
 /* An IPv6 host commonly has a whole /64 to itself. */
