@@ -27,6 +27,14 @@ def town(tmp_path_factory):
     return folder / "town.site"
 
 
+@pytest.fixture(scope="session")
+def release_build():
+    """The folder of the programs as they are released, without sanitizers."""
+    if not (programs.ROOT / "build/aligate").exists():
+        pytest.skip("there is no release build in build/")
+    return programs.ROOT / "build"
+
+
 @pytest.fixture
 def listener():
     """Makes gateway.Listeners, and closes them after the test."""
