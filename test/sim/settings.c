@@ -12,7 +12,7 @@ static const char *const source_settings[LINKED_SOURCES] = {
     [CARRIER_CALLING] = "type: e2, profile: alternate",
     [HOST_WIDE] = "type: ali, layout: zunc, late-window: 40s",
     [HOST_NARROW] = "type: ali, layout: zunc, late-window: 40s, highest-position: 12",
-    [HOST_KEYLESS] = "type: ali, layout: zunc, late-window: 40s, highest-position: 30, verify-key: false",
+    [HOST_KEYLESS] = "type: ali, layout: zunc, late-window: 40s, highest-position: 20, verify-key: false",
 };
 
 void key_digits(int key, char digits[11])

@@ -62,7 +62,7 @@ static struct message *post_answer(struct peer *peer, int key)
         world->tallies[TALLY_LOST]++;
         return NULL;
     }
-    bool is_late = befalls(world, key, 50);
+    bool is_late = befalls(world, key, peer->index / 2 >= HOST_NARROW ? 8 : 50);
     world->tallies[TALLY_LATE] += is_late;
     return wire_post(peer, world_random(world, is_late ? LATEST_US : PROMPT_US));
 }

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LONGEST_SPLIT_US 20000
+
 static struct peer *peer_at(struct world *world, const struct port *port)
 {
     return &world->peers[strtol(strchr(port->endpoint->text, ':') + 1, NULL, 10) - FIRST_PORT];
@@ -33,6 +35,10 @@ static void on_flush(struct timer *timer)
 static void deliver(struct peer *peer, const struct message *message)
 {
     struct world *world = peer->world;
+    if (peer->steady_since_us == TIMER_NEVER) {
+        /* A peer that was silent counts as sound again only once the gateway has heard it. */
+        peer->steady_since_us = world->now_us + LONGEST_SPLIT_US;
+    }
     bool is_split = !message->is_repeat && world_chance(world, 8);
     size_t first = is_split ? (size_t)world_random(world, (int64_t)message->length) : message->length;
     memcpy(peer->held + peer->held_length, message->bytes, first);
@@ -41,7 +47,7 @@ static void deliver(struct peer *peer, const struct message *message)
     if (is_split && peer->is_open) {
         peer->held_length = message->length - first;
         memcpy(peer->held, message->bytes + first, peer->held_length);
-        world_after(world, &peer->flush, world_random(world, 20000));
+        world_after(world, &peer->flush, world_random(world, LONGEST_SPLIT_US));
     }
 }
 
@@ -99,7 +105,7 @@ static void on_wake(struct timer *timer)
     if (peer->is_silent) {
         /* What it missed is lost, and the gateway may never have noticed. */
         peer->is_silent = false;
-        peer->steady_since_us = world->source_excused_us[peer->index / 2] = world->now_us;
+        world->source_excused_us[peer->index / 2] = world->now_us;
     } else if (peer->link && world_chance(world, 4)) {
         link_lost(peer->link, "connection refused");
     } else if (peer->link || (peer->listener && (peer->link = link_accept(peer->listener, "model")))) {
