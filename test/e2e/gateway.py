@@ -123,3 +123,11 @@ def exchange(psap, mpc, answer, key=KEY):
     assert request.esrk == key
     mpc.send(answer(request.transaction))
     return psap.answer()
+
+
+def located(transaction):
+    return e2_peer.result(transaction, e2_peer.position(40.5, -73.5, 10, 22, 2))
+
+
+def is_served(psap, mpc):
+    return "Z=+00022" in exchange(psap, mpc, located).text

@@ -9,7 +9,7 @@ import pytest
 import e2_peer as e2
 from ali_peer import ACK, HEARTBEAT, FrameReader, Psap, bid, frame
 from certificates import Certificates
-from gateway import KEY, OTHER_KEY, e2_config, exchange
+from gateway import KEY, OTHER_KEY, e2_config, is_served, located
 from outside_tools import tool
 from programs import aligate
 
@@ -19,14 +19,6 @@ TLS_1_2, TLS_1_3 = ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3
 @pytest.fixture(scope="module")
 def pki(tmp_path_factory):
     return Certificates(tmp_path_factory.mktemp("pki"))
-
-
-def located(transaction):
-    return e2.result(transaction, e2.position(40.5, -73.5, 10, 22, 2))
-
-
-def is_served(psap, mpc):
-    return "Z=+00022" in exchange(psap, mpc, located).text
 
 
 def lone_psap(keys, address="127.0.0.1:0"):

@@ -13,11 +13,10 @@ from pathlib import Path
 
 import pytest
 
-import e2_peer as e2
 import programs
 from ali_peer import ACK, HEARTBEAT, Psap, bid
 from certificates import Certificates
-from gateway import KEY, e2_config, exchange
+from gateway import KEY, e2_config, is_served, located
 
 # An MPC that can be killed. It inherits its listening socket, so that no other test can take the port meanwhile.
 MPC = """
@@ -37,14 +36,6 @@ while True:
             time.sleep(0.001)
             link.send(e2.result(request.transaction, e2.position(40.5, -73.5, 10, int(request.esrk[-2:]), 2)))
 """
-
-
-def located(transaction):
-    return e2.result(transaction, e2.position(40.5, -73.5, 10, 22, 2))
-
-
-def is_served(psap, mpc):
-    return "Z=+00022" in exchange(psap, mpc, located).text
 
 
 def two_links(serve, listener, source=""):
