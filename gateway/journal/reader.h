@@ -1,0 +1,36 @@
+/* Reads journals a line at a time, in constant memory, while they are being written or after a crash. */
+#ifndef GATEWAY_JOURNAL_READER_H
+#define GATEWAY_JOURNAL_READER_H
+
+#include <aligate/error.h>
+
+#include <jansson.h>
+#include <stdint.h>
+
+struct journal_reader {
+    /* Is lent each call. Returns false to stop the reading, which is no failure. */
+    bool (*visit)(void *context, json_t *call, int64_t time_ms);
+    void *context;
+    int64_t since_ms; /* Earlier calls are passed over. */
+    /* Several times faster: a call may then lack `received`, `shown` and any member that is null. */
+    bool is_brief;
+
+    /* Results, which add up over several readings. An unfinished last line is not counted. */
+    uint64_t bad_line_count;
+    struct aligate_error first_bad_line; /* With its file and number. */
+    bool is_stopped;
+};
+
+/* Each fails if a file cannot be read or is of a newer version. A line that is no call is only counted. */
+
+/* "-" is standard input. */
+bool journal_read_file(struct journal_reader *reader, const char *path, struct aligate_error *error);
+/* The files rotated from path, the oldest first, and then path. Fails if there is none of them. */
+bool journal_read(struct journal_reader *reader, const char *path, struct aligate_error *error);
+
+/* A member's text, or "" if it has none. */
+const char *journal_text(const json_t *call, const char *name);
+/* Reads 2026-12-21, with an optional T or space and 07:50 or 07:50:27.123, and an optional Z. Always UTC. */
+bool journal_parse_time(const char *text, int64_t *time_ms);
+
+#endif

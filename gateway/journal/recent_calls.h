@@ -1,0 +1,31 @@
+/* The latest calls in memory, for when there is no journal or it is behind. Failed calls have a ring of their
+ * own, so that good ones do not push them out. Zeroed, it is empty. */
+#ifndef GATEWAY_JOURNAL_RECENT_CALLS_H
+#define GATEWAY_JOURNAL_RECENT_CALLS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#define RECENT_CALLS_EACH 1000
+
+struct recent_calls {
+    struct call_ring {
+        struct recent_call {
+            int64_t id;
+            void *entry;
+            size_t capacity;
+        } calls[RECENT_CALLS_EACH];
+        uint64_t count; /* Ever added. */
+    } good, failed;
+};
+
+/* entry is from journal_entry_pack. Without memory for it, it is not kept. */
+void recent_calls_add(struct recent_calls *recent, int64_t id, bool has_failed, const void *entry,
+                      size_t length);
+/* Writes a JSON array of journal lines, the oldest first. False if memory ran out. */
+bool recent_calls_write(const struct recent_calls *recent, FILE *out);
+bool recent_calls_are_complete(const struct recent_calls *recent, bool only_failed);
+void recent_calls_clear(struct recent_calls *recent);
+
+#endif
