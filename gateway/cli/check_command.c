@@ -135,6 +135,9 @@ static void describe(const struct config *config)
     }
     printf("steering: %zu ranges, and %s default\n", config->steering.ranges.count,
            config->steering.fallback ? "a" : "no");
+    const struct operation_config *operation = &config->operation;
+    printf("journal: %s\n", operation->journal.path ? operation->journal.path : "off");
+    printf("control: %s\n", operation->control_path ? operation->control_path : "off");
 }
 
 static bool check_site(const struct config *config, int64_t now_ms, struct aligate_error *error)

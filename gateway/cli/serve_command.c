@@ -20,6 +20,7 @@ const struct command serve_command = {
         "\n"
         "Answers bids as FILE says (docs/configuration.md), and logs to standard error.\n"
         "SIGHUP reads the config and the site pack again. SIGTERM answers what is in flight, then exits.\n"
+        "See docs/operation.md for 'aligate status', 'reload' and 'calls', and for systemd.\n"
         "\n"
         "Example:\n"
         "  aligate serve --config configs/gateway.yaml\n",

@@ -149,6 +149,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
     struct config *config = reader->config;
     struct section sections[] = {{"source", NULL}, {"psap", NULL}, {"relay", NULL}};
     const struct yaml_node *steering = NULL, *zones = NULL, *classes = NULL, *site_max_age = NULL;
+    const struct yaml_node *read_later = NULL;
     const char *site = "";
     config->site_max_age_ms = DAYS_MS(3 * 365);
     config->max_pending = 100000;
@@ -159,6 +160,9 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"max-pending", .integer = &config->max_pending, .low = 1, .high = 1000000},
         {"classes", .node = &classes},
         {"profiles", .node = &reader->profiles},
+        {"journal", .node = &read_later},
+        {"control", .node = &read_later},
+        {"alarms", .node = &read_later},
         {"sources", .node = &sections[0].node},
         {"steering", .node = &steering},
         {"esns", .node = &zones},
@@ -166,7 +170,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"relays", .node = &sections[2].node},
         {0},
     };
-    if (!yaml_read(root, settings, reader->error) ||
+    if (!yaml_read(root, settings, reader->error) || !operation_config_read(reader, root) ||
         !class_table_read(classes, &config->classes, reader->error)) {
         return false;
     }

@@ -4,6 +4,7 @@
 
 #include "gateway/config/class_table.h"
 #include "gateway/config/component_config.h"
+#include "gateway/config/operation_config.h"
 #include "gateway/config/steering.h"
 
 struct config {
@@ -12,6 +13,7 @@ struct config {
     int64_t site_max_age_ms;
     int64_t max_pending;
     struct class_table classes;
+    struct operation_config operation;
 
     /* Sources, PSAPs and relays: in the file's order, and again sorted by label. */
     struct component_config **components, **by_label;

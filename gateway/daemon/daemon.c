@@ -1,10 +1,13 @@
 #include "gateway/daemon/daemon.h"
 
-#include "gateway/config/records_config.h"
-#include "gateway/daemon/site_age.h"
+#include "gateway/daemon/alarms.h"
+#include "gateway/daemon/requests.h"
+#include "gateway/daemon/service.h"
 #include "gateway/util/parse.h"
+#include "gateway/util/time_zone.h"
 #include "gateway/vertical/site.h"
 
+#include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -33,82 +36,61 @@ static void on_store_news(struct record_shelf *shelf, bool is_fault, const char 
               "record store: %s", text);
 }
 
-static void open_record_stores(struct daemon *daemon)
+static void on_report(void *net, const struct call_report *report)
 {
-    for (size_t i = 0; i < daemon->config->component_count; i++) {
-        const struct records_source_config *source = records_source_config_of(daemon->config->components[i]);
-        if (source) {
-            record_shelf_want(&daemon->records, source->store_path);
-        }
+    struct daemon *daemon = daemon_of(net);
+    call_log_add(&daemon->calls, report, daemon->net.core);
+    bool met_damage = report->record->no_height == ALIGATE_UNKNOWN_SITE_DAMAGED ||
+                      report->record->no_floor == ALIGATE_UNKNOWN_SITE_DAMAGED;
+    if (met_damage && daemon->site && !daemon->site_error.message[0]) {
+        aligate_fail(&daemon->site_error, "%s: the site pack is damaged; copy or build it again, and reload",
+                     daemon->config->site_path);
     }
-    record_shelf_close_unwanted(&daemon->records);
 }
 
-static void warn_of_site(uv_timer_t *timer)
+static void on_reloaded(struct daemon *daemon, const struct aligate_error *refusal)
+{
+    alarms_announce(daemon);
+    if (refusal) {
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "reload refused, the old config keeps serving: %s",
+                  refusal->message);
+    } else {
+        log_write(&daemon->log, LOG_LEVEL_INFO, "reloaded");
+    }
+    requests_report_reload(daemon, refusal);
+    if (!daemon->net.core->is_stopping) {
+        service_ready();
+    }
+}
+
+static void on_each_second(uv_timer_t *timer)
+{
+    struct daemon *daemon = CONTAINER_OF(timer, struct daemon, each_second);
+    control_expire(&daemon->control);
+    alarms_announce(daemon);
+}
+
+static void on_each_day(uv_timer_t *timer)
 {
     struct daemon *daemon = CONTAINER_OF(timer, struct daemon, daily);
-    struct aligate_error age;
     net_tell_time(&daemon->net);
     net_warn_of_certificates(&daemon->net);
-    if (daemon->config->site_path && !daemon->site) {
-        log_write(&daemon->log, LOG_LEVEL_ERROR, "serving without height and floor: %s",
-                  daemon->site_error.message);
-    } else if (!site_is_fresh(daemon->site, daemon->config, daemon->net.core->wall_ms, &age)) {
-        log_write(&daemon->log, LOG_LEVEL_WARNING, "%s", age.message);
-    }
-}
-
-/* A bad pack costs only the extra rows, so it stops nothing; but it never replaces a good one. */
-static bool load(struct daemon *daemon, struct aligate_error *error)
-{
-    struct config *config = config_load(daemon->config_path, error);
-    if (!config) {
-        return false;
-    }
-    struct site *site = config->site_path ? site_open(config->site_path, error) : NULL;
-    struct aligate_error site_error = config->site_path && !site ? *error : (struct aligate_error){0};
-    net_tell_time(&daemon->net);
-    if ((config->site_path && !site && daemon->site) ||
-        (daemon->config &&
-         !tls_config_check_dates(config, daemon->config, daemon->net.core->wall_ms, error)) ||
-        !core_configure(daemon->net.core, config, site, error)) {
-        site_close(site);
-        config_free(config);
-        return false;
-    }
-    site_close(daemon->site);
-    config_free(daemon->config);
-    daemon->site = site;
-    daemon->site_error = site_error;
-    daemon->config = config;
-    open_record_stores(daemon);
-    net_review_peers(&daemon->net);
-    uv_timer_start(&daemon->daily, warn_of_site, DAY_MS, DAY_MS);
-    warn_of_site(&daemon->daily);
-    return true;
-}
-
-bool daemon_reload(struct daemon *daemon, struct aligate_error *error)
-{
-    if (!load(daemon, error)) {
-        log_write(&daemon->log, LOG_LEVEL_ERROR, "reload refused, the old config keeps serving: %s",
-                  error->message);
-        return false;
-    }
-    log_write(&daemon->log, LOG_LEVEL_INFO, "reloaded");
-    return true;
+    alarms_repeat(daemon);
 }
 
 static void on_signal(uv_signal_t *handle, int number)
 {
     struct daemon *daemon = handle->data;
-    struct aligate_error error;
+    if (daemon->net.core->is_stopping) {
+        return;
+    }
     if (number == SIGHUP) {
-        daemon_reload(daemon, &error);
+        reload_request(daemon);
         return;
     }
     log_write(&daemon->log, LOG_LEVEL_INFO, "stopping, with %zu bids to answer",
               daemon->net.core->call_count);
+    service_stopping();
     net_tell_time(&daemon->net);
     core_stop(daemon->net.core);
 }
@@ -116,10 +98,17 @@ static void on_signal(uv_signal_t *handle, int number)
 static void on_stopped(struct net *net)
 {
     struct daemon *daemon = daemon_of(net);
-    uv_close((uv_handle_t *)&daemon->daily, NULL);
+    /* Closing a handle restores its signal's default, which would end the process before the journal is written. */
     for (size_t i = 0; i < COUNT_OF(daemon->signals); i++) {
+        int number = daemon->signals[i].signum;
         uv_close((uv_handle_t *)&daemon->signals[i], NULL);
+        signal(number, SIG_IGN);
     }
+    control_stop(&daemon->control);
+    uv_close((uv_handle_t *)&daemon->each_second, NULL);
+    uv_close((uv_handle_t *)&daemon->daily, NULL);
+    uv_close((uv_handle_t *)&daemon->watchdog, NULL);
+    uv_close((uv_handle_t *)&daemon->reload.poll, NULL);
 }
 
 static void prepare_process(struct daemon *daemon)
@@ -131,6 +120,8 @@ static void prepare_process(struct daemon *daemon)
         uv_signal_start(&daemon->signals[i], on_signal, numbers[i]);
     }
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    time_zone_allow_threads();
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;
@@ -138,38 +129,55 @@ static void prepare_process(struct daemon *daemon)
     }
 }
 
-static bool check_listeners(const struct core *core, struct aligate_error *error)
+static void become_ready(struct daemon *daemon)
 {
-    for (size_t i = 0; i < core->config->component_count; i++) {
-        for (size_t j = 0; j < core->components[i]->port_count; j++) {
-            const struct port *port = core->components[i]->ports[j];
-            if (port->endpoint->kind == ENDPOINT_LISTEN && !port->is_listening) {
-                return yaml_fail(port->endpoint->node, error, "%s: %s", port->endpoint->text, port->problem);
-            }
-        }
+    if (daemon->calls.journal) {
+        spool_settle(daemon->calls.journal);
     }
-    return true;
+    service_ready();
+    alarms_announce(daemon);
+    uv_update_time(&daemon->loop);
+    uv_timer_start(&daemon->each_second, on_each_second, 1000, 1000);
+    uv_timer_start(&daemon->daily, on_each_day, DAY_MS, DAY_MS);
+    service_start_watchdog(&daemon->watchdog);
+    log_write(&daemon->log, LOG_LEVEL_INFO, "ready");
+}
+
+static void release(struct daemon *daemon)
+{
+    core_destroy(daemon->net.core);
+    uint64_t lost_count = call_log_close(&daemon->calls);
+    if (lost_count) {
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " journal lines could not be written", lost_count);
+    }
+    json_decref(daemon->logged_alarms);
+    record_shelf_close_unwanted(&daemon->records);
+    site_close(daemon->site);
+    if (reload_abandon(&daemon->reload)) {
+        config_free(daemon->config);
+    }
 }
 
 static bool serve(struct daemon *daemon, struct aligate_error *error)
 {
-    if (!net_start(&daemon->net, &daemon->loop,
-                   (struct core_host){.find_record = on_find_record, .log = on_log}, on_stopped)) {
+    const struct core_host host = {.find_record = on_find_record, .log = on_log, .report = on_report};
+    if (!net_start(&daemon->net, &daemon->loop, host, on_stopped)) {
         return aligate_fail(error, "out of memory");
     }
+    daemon->started_ms = daemon->net.core->wall_ms;
+    uv_timer_init(&daemon->loop, &daemon->each_second);
     uv_timer_init(&daemon->loop, &daemon->daily);
+    uv_timer_init(&daemon->loop, &daemon->watchdog);
+    uv_timer_init(&daemon->loop, &daemon->reload.poll);
     prepare_process(daemon);
-    bool started = load(daemon, error) && check_listeners(daemon->net.core, error);
+    bool started = reload_first(daemon, error);
     if (started) {
-        log_write(&daemon->log, LOG_LEVEL_INFO, "ready");
+        become_ready(daemon);
     } else {
         core_stop(daemon->net.core);
     }
     uv_run(&daemon->loop, UV_RUN_DEFAULT);
-    core_destroy(daemon->net.core);
-    record_shelf_close_unwanted(&daemon->records);
-    site_close(daemon->site);
-    config_free(daemon->config);
+    release(daemon);
     return started;
 }
 
@@ -181,6 +189,10 @@ bool daemon_run(const char *config_path, struct aligate_error *error)
     if (status == 0) {
         daemon->config_path = config_path;
         daemon->records.tell = on_store_news;
+        daemon->reload.on_finished = on_reloaded;
+        daemon->control.loop = &daemon->loop;
+        daemon->control.config_path = config_path;
+        daemon->control.on_request = requests_answer;
         served = serve(daemon, error);
         uv_loop_close(&daemon->loop);
     } else {

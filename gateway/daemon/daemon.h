@@ -1,10 +1,15 @@
-/* aligate serve: a core on a loop, with its config, its site pack and its signals. */
+/* aligate serve: a core on a loop, with its config, site pack, journal, control socket and signals. */
 #ifndef GATEWAY_DAEMON_DAEMON_H
 #define GATEWAY_DAEMON_DAEMON_H
 
+#include "gateway/control/server.h"
+#include "gateway/daemon/call_log.h"
 #include "gateway/daemon/log.h"
+#include "gateway/daemon/reload.h"
 #include "gateway/net/net.h"
 #include "gateway/records/shelf.h"
+
+#include <jansson.h>
 
 struct daemon {
     uv_loop_t loop;
@@ -13,16 +18,18 @@ struct daemon {
     const char *config_path;
     struct config *config;
     struct site *site;
-    struct aligate_error site_error; /* Why site is NULL although the config names one. */
+    struct aligate_error site_error; /* Why site is NULL although the config names one, or how it is damaged. */
     struct record_shelf records;
+    struct call_log calls;
+    struct control_server control;
+    struct reload reload;
+    json_t *logged_alarms;
+    int64_t started_ms; /* Since 1970 UTC. */
     uv_signal_t signals[3];
-    uv_timer_t daily;
+    uv_timer_t each_second, daily, watchdog;
 };
 
 /* Serves until SIGTERM or SIGINT. Fails if the config is wrong or an address cannot be listened on. */
 bool daemon_run(const char *config_path, struct aligate_error *error);
-
-/* Reads the config and the site pack again. On failure the old ones keep serving. */
-bool daemon_reload(struct daemon *daemon, struct aligate_error *error);
 
 #endif

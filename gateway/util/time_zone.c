@@ -94,3 +94,9 @@ bool time_zone_load(const char *name, struct time_zone *zone, struct aligate_err
     }
     return list_named_offsets(name, zone) || aligate_fail(error, "out of memory");
 }
+
+/* Adding a variable moves the environment. Changing one only swaps a pointer, and glibc frees nothing. */
+void time_zone_allow_threads(void)
+{
+    setenv("TZ", ":/etc/localtime", 0);
+}

@@ -13,7 +13,10 @@ struct time_zone {
 
 /* Lists the offsets from 2000 to 2100 of a zone of the tz database, such as "America/New_York", or of "UTC";
  * NULL, "" and "local" are the machine's zone. Fails if there is no such zone.
- * For a named zone it sets TZ for a moment, so no other thread may use the environment or local time. */
+ * For a named zone it sets TZ for a moment, so no other thread may use local time, nor the environment
+ * unless time_zone_allow_threads has been called. */
 bool time_zone_load(const char *name, struct time_zone *zone, struct aligate_error *error);
+/* Call this before there is a second thread. */
+void time_zone_allow_threads(void);
 
 #endif

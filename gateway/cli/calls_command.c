@@ -1,0 +1,222 @@
+#include "gateway/cli/status_print.h"
+#include "gateway/control/client.h"
+#include "gateway/journal/entry.h"
+#include "gateway/journal/reader.h"
+#include "gateway/journal/recent_calls.h"
+#include "gateway/json/record_json.h"
+#include "gateway/util/command.h"
+#include "gateway/util/parse.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <time.h>
+
+struct listing {
+    bool only_failed, as_json;
+    char number[32]; /* Digits, or empty for any. */
+    int64_t since_ms;
+    uint64_t count;
+    /* What the gateway has in memory, by rising id. Those that the journal lacks are listed after it. */
+    const json_t *recent;
+    bool is_in_journal[2 * RECENT_CALLS_EACH];
+};
+
+static void print_row(const json_t *call)
+{
+    print_member("", call, "time", 24);
+    print_member("  ", call, json_is_string(json_object_get(call, "relay")) ? "relay" : "psap", 13);
+    const json_t *workstation = json_object_get(call, "workstation");
+    if (json_is_integer(workstation)) {
+        printf("  %-3lld", json_integer_value(workstation));
+    } else {
+        printf("  -  ");
+    }
+    print_member("  ", call, "key", 10);
+    print_member("  ", call, "callback", 10);
+    print_member("  ", call, "source", 12);
+    const json_t *latency = json_object_get(call, "latency_ms");
+    if (json_is_number(latency)) {
+        printf("  %8.1f", json_number_value(latency));
+    } else {
+        printf("  %8s", "-");
+    }
+    print_member("  ", call, "outcome", 0);
+    puts(json_is_false(json_object_get(call, "delivered")) ? ", not delivered" : "");
+}
+
+static bool is_wanted(const struct listing *listing, const json_t *call)
+{
+    bool has_failed =
+        journal_call_has_failed(journal_text(call, "outcome"), !json_is_false(json_object_get(call, "delivered")));
+    return (has_failed || !listing->only_failed) &&
+           (!listing->number[0] || strcmp(listing->number, journal_text(call, "key")) == 0 ||
+            strcmp(listing->number, journal_text(call, "callback")) == 0);
+}
+
+static void list(struct listing *listing, json_t *call)
+{
+    if (!is_wanted(listing, call)) {
+        return;
+    }
+    if (listing->as_json) {
+        json_write_line(stdout, json_incref(call));
+    } else {
+        if (listing->count == 0) {
+            printf("%-24s  %-13s  POS  %-10s  %-10s  %-12s  %8s  OUTCOME\n", "TIME", "PSAP OR RELAY", "KEY",
+                   "CALLBACK", "SOURCE", "MS");
+        }
+        print_row(call);
+    }
+    listing->count++;
+}
+
+static json_int_t id_of(const json_t *call)
+{
+    return json_integer_value(json_object_get(call, "id"));
+}
+
+static size_t recent_count(const struct listing *listing)
+{
+    size_t count = json_array_size(listing->recent);
+    return count < COUNT_OF(listing->is_in_journal) ? count : COUNT_OF(listing->is_in_journal);
+}
+
+static bool on_journal_call(void *context, json_t *call, int64_t time_ms)
+{
+    (void)time_ms;
+    struct listing *listing = context;
+    json_int_t wanted = id_of(call);
+    for (size_t low = 0, high = recent_count(listing); low < high;) {
+        size_t middle = (low + high) / 2;
+        json_int_t id = id_of(json_array_get(listing->recent, middle));
+        listing->is_in_journal[middle] |= id == wanted;
+        low = id <= wanted ? middle + 1 : low;
+        high = id >= wanted ? middle : high;
+    }
+    list(listing, call);
+    return !ferror(stdout);
+}
+
+static bool list_journal(struct listing *listing, const char *path, bool may_be_stream, struct aligate_error *error)
+{
+    struct journal_reader reader = {
+        .visit = on_journal_call, .context = listing, .since_ms = listing->since_ms, .is_brief = !listing->as_json};
+    struct stat file;
+    bool is_stream = may_be_stream && (strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode)));
+    bool is_read = is_stream ? journal_read_file(&reader, path, error) : journal_read(&reader, path, error);
+    if (reader.bad_line_count) {
+        command_message("warning: passed over %" PRIu64 " unreadable line%s; the first is %s", reader.bad_line_count,
+                        reader.bad_line_count == 1 ? "" : "s", reader.first_bad_line.message);
+    }
+    return is_read;
+}
+
+static bool list_running(struct listing *listing, const json_t *answer, struct aligate_error *error)
+{
+    const char *path = journal_text(answer, "journal");
+    listing->recent = json_object_get(answer, "calls");
+    bool is_read = !path[0] || list_journal(listing, path, false, error);
+    for (size_t i = 0; i < recent_count(listing); i++) {
+        json_t *call = json_array_get(listing->recent, i);
+        int64_t time_ms;
+        if (!listing->is_in_journal[i] && journal_parse_time(journal_text(call, "time"), &time_ms) &&
+            time_ms >= listing->since_ms) {
+            list(listing, call);
+        }
+    }
+    if (!path[0] && !json_is_true(json_object_get(answer, listing->only_failed ? "has_all_failed" : "has_all"))) {
+        command_message("warning: with no journal, only the last %d failed and %d other calls are known",
+                        RECENT_CALLS_EACH, RECENT_CALLS_EACH);
+    }
+    return is_read || aligate_fail_within(error, "listed what the gateway has in memory, but not all of the journal");
+}
+
+static bool list_target(struct listing *listing, const struct control_target *target, struct aligate_error *error)
+{
+    json_t *answer = control_ask(target, "calls", CONTROL_TIMEOUT_S, error);
+    if (answer) {
+        bool is_listed = list_running(listing, answer, error);
+        json_decref(answer);
+        return is_listed;
+    }
+    char *path = target->socket_path && !target->config_path ? NULL : control_configured_path(target, "journal", NULL);
+    bool is_listed = path ? list_journal(listing, path, false, error)
+                          : aligate_fail_within(error, "there is no journal to read, and no gateway to ask");
+    free(path);
+    return is_listed;
+}
+
+static bool parse_since(const char *text, int64_t *since_ms)
+{
+    int64_t duration_ms;
+    if (!parse_duration(text, &duration_ms)) {
+        return journal_parse_time(text, since_ms);
+    }
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    *since_ms = now.tv_sec * 1000 + now.tv_nsec / 1000000 - duration_ms;
+    return true;
+}
+
+static bool parse_telephone_number(const char *text, char *digits, size_t size)
+{
+    size_t count = 0;
+    for (const char *at = text; *at && count + 1 < size; at++) {
+        if (isdigit((unsigned char)*at)) {
+            digits[count++] = *at;
+        }
+    }
+    return count > 0 && strspn(text, "0123456789 ()-.") == strlen(text);
+}
+
+static int run(int argc, char **argv)
+{
+    struct control_target target = {0};
+    struct listing listing = {0};
+    const char *since = NULL, *key = NULL, *journal = NULL;
+    const struct command_option options[] = {
+        {"config", .text = &target.config_path},
+        {"socket", .text = &target.socket_path},
+        {"journal", .text = &journal},
+        {"failed", .flag = &listing.only_failed},
+        {"since", .text = &since},
+        {"key", .text = &key},
+        {"json", .flag = &listing.as_json},
+        {0},
+    };
+    if (!command_parse(argc, argv, options, NULL, NULL)) {
+        return EXIT_USAGE;
+    }
+    if (since && !parse_since(since, &listing.since_ms)) {
+        return command_usage_error("--since needs a span such as 1h, or a UTC time such as 2026-12-21T07:50Z, not '%s'", since);
+    }
+    if (key && !parse_telephone_number(key, listing.number, sizeof listing.number)) {
+        return command_usage_error("--key needs a number such as 2125550150, not '%s'", key);
+    }
+    struct aligate_error error;
+    if (journal ? !list_journal(&listing, journal, true, &error) : !list_target(&listing, &target, &error)) {
+        return command_failure(&error);
+    }
+    if (listing.count == 0) {
+        command_message("no calls match");
+    }
+    return EXIT_DONE;
+}
+
+const struct command calls_command = {
+    .name = "calls",
+    .summary = "List calls, such as the failed ones to follow up",
+    .help = "Usage: aligate calls [--config FILE | --socket PATH | --journal FILE] [OPTIONS]\n"
+            "\n"
+            "Lists calls from the journal and its rotated files, and from a running gateway's memory.\n"
+            "\n" CONTROL_OPTIONS_HELP "  --journal FILE  read this journal, and ask no gateway\n"
+            "  --failed        only calls that got a failure, or whose answer was not delivered\n"
+            "  --since WHEN    a span such as 1h or 2d, or a UTC time such as 2026-12-21T07:50Z\n"
+            "  --key NUMBER    only calls with this key or callback number\n"
+            "  --json          the journal's whole line for each call\n"
+            "\n"
+            "Example:\n"
+            "  aligate calls --failed --since 1h\n",
+    .run = run,
+};

@@ -1,0 +1,12 @@
+/* A gateway's answers, for a person. What they hold stays text. */
+#ifndef GATEWAY_CLI_STATUS_PRINT_H
+#define GATEWAY_CLI_STATUS_PRINT_H
+
+#include <jansson.h>
+
+void status_print(const json_t *status);
+
+/* Prints a member's text after `before`, padded to width. A missing one prints as "-". */
+void print_member(const char *before, const json_t *object, const char *name, int width);
+
+#endif

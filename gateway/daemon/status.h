@@ -1,0 +1,10 @@
+#ifndef GATEWAY_DAEMON_STATUS_H
+#define GATEWAY_DAEMON_STATUS_H
+
+#include "gateway/daemon/daemon.h"
+
+/* What `aligate status --json` prints (docs/operation.md), or NULL if memory ran out.
+ * A last bad message may hold a caller's number or position. Nothing else does. */
+json_t *status_to_json(struct daemon *daemon);
+
+#endif
