@@ -47,8 +47,8 @@ static void print_row(const json_t *call)
 
 static bool is_wanted(const struct listing *listing, const json_t *call)
 {
-    bool has_failed =
-        journal_call_has_failed(journal_text(call, "outcome"), !json_is_false(json_object_get(call, "delivered")));
+    bool has_failed = journal_call_has_failed(journal_text(call, "outcome"),
+                                              !json_is_false(json_object_get(call, "delivered")));
     return (has_failed || !listing->only_failed) &&
            (!listing->number[0] || strcmp(listing->number, journal_text(call, "key")) == 0 ||
             strcmp(listing->number, journal_text(call, "callback")) == 0);
@@ -98,16 +98,21 @@ static bool on_journal_call(void *context, json_t *call, int64_t time_ms)
     return !ferror(stdout);
 }
 
-static bool list_journal(struct listing *listing, const char *path, bool may_be_stream, struct aligate_error *error)
+static bool list_journal(struct listing *listing, const char *path, bool may_be_stream,
+                         struct aligate_error *error)
 {
-    struct journal_reader reader = {
-        .visit = on_journal_call, .context = listing, .since_ms = listing->since_ms, .is_brief = !listing->as_json};
+    struct journal_reader reader = {.visit = on_journal_call,
+                                    .context = listing,
+                                    .since_ms = listing->since_ms,
+                                    .is_brief = !listing->as_json};
     struct stat file;
-    bool is_stream = may_be_stream && (strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode)));
+    bool is_stream =
+        may_be_stream && (strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode)));
     bool is_read = is_stream ? journal_read_file(&reader, path, error) : journal_read(&reader, path, error);
     if (reader.bad_line_count) {
-        command_message("warning: passed over %" PRIu64 " unreadable line%s; the first is %s", reader.bad_line_count,
-                        reader.bad_line_count == 1 ? "" : "s", reader.first_bad_line.message);
+        command_message("warning: passed over %" PRIu64 " unreadable line%s; the first is %s",
+                        reader.bad_line_count, reader.bad_line_count == 1 ? "" : "s",
+                        reader.first_bad_line.message);
     }
     return is_read;
 }
@@ -125,14 +130,17 @@ static bool list_running(struct listing *listing, const json_t *answer, struct a
             list(listing, call);
         }
     }
-    if (!path[0] && !json_is_true(json_object_get(answer, listing->only_failed ? "has_all_failed" : "has_all"))) {
+    if (!path[0] &&
+        !json_is_true(json_object_get(answer, listing->only_failed ? "has_all_failed" : "has_all"))) {
         command_message("warning: with no journal, only the last %d failed and %d other calls are known",
                         RECENT_CALLS_EACH, RECENT_CALLS_EACH);
     }
-    return is_read || aligate_fail_within(error, "listed what the gateway has in memory, but not all of the journal");
+    return is_read ||
+           aligate_fail_within(error, "listed what the gateway has in memory, but not all of the journal");
 }
 
-static bool list_target(struct listing *listing, const struct control_target *target, struct aligate_error *error)
+static bool list_target(struct listing *listing, const struct control_target *target,
+                        struct aligate_error *error)
 {
     json_t *answer = control_ask(target, "calls", CONTROL_TIMEOUT_S, error);
     if (answer) {
@@ -140,7 +148,8 @@ static bool list_target(struct listing *listing, const struct control_target *ta
         json_decref(answer);
         return is_listed;
     }
-    char *path = target->socket_path && !target->config_path ? NULL : control_configured_path(target, "journal", NULL);
+    char *path =
+        target->socket_path && !target->config_path ? NULL : control_configured_path(target, "journal", NULL);
     bool is_listed = path ? list_journal(listing, path, false, error)
                           : aligate_fail_within(error, "there is no journal to read, and no gateway to ask");
     free(path);
@@ -189,7 +198,8 @@ static int run(int argc, char **argv)
         return EXIT_USAGE;
     }
     if (since && !parse_since(since, &listing.since_ms)) {
-        return command_usage_error("--since needs a span such as 1h, or a UTC time such as 2026-12-21T07:50Z, not '%s'", since);
+        return command_usage_error(
+            "--since needs a span such as 1h, or a UTC time such as 2026-12-21T07:50Z, not '%s'", since);
     }
     if (key && !parse_telephone_number(key, listing.number, sizeof listing.number)) {
         return command_usage_error("--key needs a number such as 2125550150, not '%s'", key);

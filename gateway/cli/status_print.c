@@ -83,7 +83,8 @@ static void print_files(const json_t *status)
 
 void status_print(const json_t *status)
 {
-    const json_t *alarms = json_object_get(status, "alarms"), *components = json_object_get(status, "components");
+    const json_t *alarms = json_object_get(status, "alarms"),
+                 *components = json_object_get(status, "components");
     for (size_t i = 0; i < json_array_size(alarms); i++) {
         print_member("ALARM ", json_array_get(alarms, i), "name", 0);
         print_member(": ", json_array_get(alarms, i), "text", 0);

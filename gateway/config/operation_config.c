@@ -50,8 +50,8 @@ static bool read_path(struct config_reader *reader, const struct yaml_node *node
 
 static bool read_size(struct config_reader *reader, const struct yaml_node *node, int64_t *size_bytes)
 {
-    static const char *const units[] = {"",  "b",  "bytes", "k", "kb", "kib", "m",
-                                        "mb", "mib", "g",   "gb", "gib", NULL};
+    static const char *const units[] = {"",   "b",   "bytes", "k",  "kb",  "kib", "m",
+                                        "mb", "mib", "g",     "gb", "gib", NULL};
     if (!node) {
         return true;
     }
@@ -60,8 +60,8 @@ static bool read_size(struct config_reader *reader, const struct yaml_node *node
     double size = strtod(node->text, &end);
     size = parse_word(end + strspn(end, " "), units, &unit) ? size * (1 << (unit / 3 * 10)) : 0;
     if (!(size >= 1024 && size <= 0x1p40)) {
-        return yaml_fail(node, reader->error, "'%s' must be a size from 1KB to 1024GB, not '%.60s'", node->key,
-                         node->text);
+        return yaml_fail(node, reader->error, "'%s' must be a size from 1KB to 1024GB, not '%.60s'",
+                         node->key, node->text);
     }
     *size_bytes = (int64_t)size;
     return true;
@@ -70,7 +70,8 @@ static bool read_size(struct config_reader *reader, const struct yaml_node *node
 bool rotation_config_read(struct config_reader *reader, const struct yaml_node *node,
                           const struct yaml_setting *more, struct rotation_config *rotation)
 {
-    *rotation = (struct rotation_config){.max_file_bytes = 64 << 20, .max_files = 100, .keep_ms = DAYS_MS(90)};
+    *rotation =
+        (struct rotation_config){.max_file_bytes = 64 << 20, .max_files = 100, .keep_ms = DAYS_MS(90)};
     const struct yaml_node *size = NULL, *keep = NULL;
     const struct yaml_setting settings[] = {
         {"max-size", .node = &size},
@@ -94,7 +95,8 @@ bool operation_config_read(struct config_reader *reader, const struct yaml_node 
         {0},
     };
     const struct yaml_setting alarm_settings[] = {
-        {"failed-bids", .integer = &operation->alarm_failed_bids, .low = 1, .high = MAX_FAILED_BIDS_THRESHOLD},
+        {"failed-bids", .integer = &operation->alarm_failed_bids, .low = 1,
+         .high = MAX_FAILED_BIDS_THRESHOLD},
         {"window", .duration_ms = &operation->alarm_window_ms, .low = 100, .high = DAYS_MS(7)},
         {0},
     };

@@ -24,7 +24,8 @@ char *control_configured_path(const struct control_target *target, const char *k
     const char *config_path = config_path_of(target);
     struct arena arena = {0};
     const struct yaml_node *root = yaml_load(config_path, &arena, error);
-    const char *text = root && root->kind == YAML_MAPPING ? operation_config_path(yaml_member(root, key)) : NULL;
+    const char *text =
+        root && root->kind == YAML_MAPPING ? operation_config_path(yaml_member(root, key)) : NULL;
     char *path = text ? file_path_beside(config_path, text) : NULL;
     if (root && !path) {
         aligate_fail(error, "%s has no '%s: PATH'", config_path, key);
@@ -40,7 +41,8 @@ static int connect_to(const struct control_target *target, int timeout_s, struct
     }
     /* The gateway's word comes first: the file may now name the socket of another. */
     char told[PATH_MAX];
-    int descriptor = signpost_ask(config_path_of(target), told) ? control_socket_connect(told, timeout_s, error) : -1;
+    int descriptor =
+        signpost_ask(config_path_of(target), told) ? control_socket_connect(told, timeout_s, error) : -1;
     if (descriptor >= 0) {
         return descriptor;
     }
@@ -62,7 +64,8 @@ struct reply {
 static size_t read_reply(void *buffer, size_t size, void *context)
 {
     struct reply *reply = context;
-    ssize_t count = reply->length < MAX_REPLY_BYTES && !reply->cause ? read(reply->descriptor, buffer, size) : 0;
+    ssize_t count =
+        reply->length < MAX_REPLY_BYTES && !reply->cause ? read(reply->descriptor, buffer, size) : 0;
     reply->cause = count < 0 ? errno : reply->cause;
     reply->length += count > 0 ? (size_t)count : 0;
     return count > 0 ? (size_t)count : 0;

@@ -92,8 +92,10 @@ static void admit(struct control_listener *listener)
         close_client(client);
         return;
     }
-    *client = (struct control_client){
-        .server = server, .is_used = true, .number = ++server->client_count, .active_ms = uv_now(server->loop)};
+    *client = (struct control_client){.server = server,
+                                      .is_used = true,
+                                      .number = ++server->client_count,
+                                      .active_ms = uv_now(server->loop)};
     uv_pipe_init(server->loop, &client->pipe, 0);
     if (uv_accept((uv_stream_t *)&listener->pipe, (uv_stream_t *)&client->pipe) != 0 ||
         uv_read_start((uv_stream_t *)&client->pipe, lend_buffer, on_read) != 0) {
@@ -199,7 +201,8 @@ void control_abandon(struct control_server *server)
 
 void control_expire(struct control_server *server)
 {
-    for (struct control_client *client = server->clients; client < server->clients + CONTROL_MAX_CLIENTS; client++) {
+    for (struct control_client *client = server->clients; client < server->clients + CONTROL_MAX_CLIENTS;
+         client++) {
         if (!client->awaited && uv_now(server->loop) - client->active_ms > (uint64_t)server->timeout_ms) {
             close_client(client);
         }

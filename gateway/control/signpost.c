@@ -78,7 +78,8 @@ static bool read_answer(int descriptor, const char *config_path, char socket_pat
     struct ucred sender;
     _Alignas(struct cmsghdr) char extra[CMSG_SPACE(sizeof sender)];
     struct iovec text = {socket_path, PATH_MAX - 1};
-    struct msghdr message = {.msg_iov = &text, .msg_iovlen = 1, .msg_control = extra, .msg_controllen = sizeof extra};
+    struct msghdr message = {
+        .msg_iov = &text, .msg_iovlen = 1, .msg_control = extra, .msg_controllen = sizeof extra};
     ssize_t length = recvmsg(descriptor, &message, 0);
     const struct cmsghdr *header = length > 0 ? CMSG_FIRSTHDR(&message) : NULL;
     if (!header || header->cmsg_type != SCM_CREDENTIALS) {

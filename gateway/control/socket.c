@@ -31,7 +31,8 @@ static int attach(int descriptor, const char *path, bool binds)
     int cause = ENAMETOOLONG;
     if (length < (int)sizeof address.sun_path) {
         const struct sockaddr *general = (const struct sockaddr *)&address;
-        int status = binds ? bind(descriptor, general, sizeof address) : connect(descriptor, general, sizeof address);
+        int status =
+            binds ? bind(descriptor, general, sizeof address) : connect(descriptor, general, sizeof address);
         cause = status == 0 ? 0 : errno;
     }
     if (folder >= 0) {
@@ -93,5 +94,6 @@ int control_socket_connect(const char *path, int timeout_s, struct aligate_error
     int cause = attach(descriptor, path, false);
     bool is_absent = cause == ENOENT || cause == ECONNREFUSED;
     return cause == 0 ? descriptor
-                      : give_up(descriptor, path, is_absent ? "no gateway is running there" : strerror(cause), error);
+                      : give_up(descriptor, path, is_absent ? "no gateway is running there" : strerror(cause),
+                                error);
 }

@@ -11,14 +11,10 @@
 #define QUIET_AFTER_LOAD_MS 900
 
 const char *const alarm_names[ALARM_KIND_COUNT] = {
-    [ALARM_NO_LINK] = "no-link",
-    [ALARM_LISTENER_DOWN] = "listener-down",
-    [ALARM_FAILED_BIDS] = "failed-bids",
-    [ALARM_SITE_UNUSABLE] = "site-unusable",
-    [ALARM_SITE_STALE] = "site-stale",
-    [ALARM_CERTIFICATE] = "certificate",
-    [ALARM_JOURNAL] = "journal",
-    [ALARM_RELOAD_REFUSED] = "reload-refused",
+    [ALARM_NO_LINK] = "no-link",         [ALARM_LISTENER_DOWN] = "listener-down",
+    [ALARM_FAILED_BIDS] = "failed-bids", [ALARM_SITE_UNUSABLE] = "site-unusable",
+    [ALARM_SITE_STALE] = "site-stale",   [ALARM_CERTIFICATE] = "certificate",
+    [ALARM_JOURNAL] = "journal",         [ALARM_RELOAD_REFUSED] = "reload-refused",
 };
 
 struct survey {
@@ -64,17 +60,19 @@ static void survey_links(struct survey *survey, const struct component *componen
     bool is_side_served = false;
     for (size_t i = 0; i < component->port_count; i++) {
         const struct port *port = component->ports[i];
-        if (port->endpoint->kind == ENDPOINT_LISTEN && !port->is_listening && !component->core->is_stopping) {
+        if (port->endpoint->kind == ENDPOINT_LISTEN && !port->is_listening) {
             raise_alarm(survey, ALARM_LISTENER_DOWN, label, "%s: %s: %s", label, port->endpoint->text,
                         port->problem);
         }
         is_side_served = is_side_served || is_serving(port);
-        if (i + 1 < component->port_count && component->ports[i + 1]->endpoint->side == port->endpoint->side) {
+        if (i + 1 < component->port_count &&
+            component->ports[i + 1]->endpoint->side == port->endpoint->side) {
             continue;
         }
         if (!is_side_served) {
-            raise_alarm(survey, ALARM_NO_LINK, label, "%s has no link: %s is %s%s%s", label, port->endpoint->text,
-                        port_state_name(port), port->problem[0] ? ": " : "", port->problem);
+            raise_alarm(survey, ALARM_NO_LINK, label, "%s has no link: %s is %s%s%s", label,
+                        port->endpoint->text, port_state_name(port), port->problem[0] ? ": " : "",
+                        port->problem);
         }
         is_side_served = false;
     }
@@ -100,8 +98,9 @@ static void survey_calls(struct survey *survey, const struct daemon *daemon)
     int64_t since_us = daemon->net.core->now_us - MS_TO_US(config->alarm_window_ms);
     int64_t count = call_log_faults_since(calls, since_us);
     if (count >= config->alarm_failed_bids) {
-        raise_alarm(survey, ALARM_FAILED_BIDS, "bids", "%" PRId64 "%s failed %s in the last %gs; the latest: %s at %s",
-                    count, count == MAX_FAILED_BIDS_THRESHOLD ? " or more" : "", count == 1 ? "bid" : "bids",
+        raise_alarm(survey, ALARM_FAILED_BIDS, "bids",
+                    "%" PRId64 "%s failed %s in the last %gs; the latest: %s at %s", count,
+                    count == MAX_FAILED_BIDS_THRESHOLD ? " or more" : "", count == 1 ? "bid" : "bids",
                     (double)config->alarm_window_ms / 1000, aligate_outcome_name(calls->last_fault),
                     calls->last_fault_label);
     }
@@ -110,10 +109,11 @@ static void survey_calls(struct survey *survey, const struct daemon *daemon)
     }
     struct spool_status journal = spool_status(calls->journal);
     if (journal.fault.message[0]) {
-        raise_alarm(survey, ALARM_JOURNAL, "journal", "the journal cannot be written: %s", journal.fault.message);
+        raise_alarm(survey, ALARM_JOURNAL, "journal", "the journal cannot be written: %s",
+                    journal.fault.message);
     } else if (journal.dropped && calls->last_dropped_us >= since_us) {
-        raise_alarm(survey, ALARM_JOURNAL, "journal", "the journal fell behind, and has lost %" PRIu64 " lines",
-                    journal.dropped);
+        raise_alarm(survey, ALARM_JOURNAL, "journal",
+                    "the journal fell behind, and has lost %" PRIu64 " lines", journal.dropped);
     }
 }
 
@@ -122,7 +122,7 @@ size_t alarms_each(struct daemon *daemon, void (*visit)(void *context, const str
 {
     struct survey survey = {visit, context, 0};
     net_tell_time(&daemon->net);
-    for (size_t i = 0; i < daemon->config->component_count; i++) {
+    for (size_t i = 0; i < daemon->config->component_count && !daemon->net.core->is_stopping; i++) {
         survey_links(&survey, daemon->net.core->components[i]);
     }
     survey_calls(&survey, daemon);
@@ -132,7 +132,8 @@ size_t alarms_each(struct daemon *daemon, void (*visit)(void *context, const str
         raise_alarm(&survey, ALARM_CERTIFICATE, "tls", "%s", dates.message);
     }
     if (daemon->reload.refusal.message[0]) {
-        raise_alarm(&survey, ALARM_RELOAD_REFUSED, "config", "the last reload was refused, and the old config serves: %s",
+        raise_alarm(&survey, ALARM_RELOAD_REFUSED, "config",
+                    "the last reload was refused, and the old config serves: %s",
                     daemon->reload.refusal.message);
     }
     return survey.count;
@@ -162,7 +163,8 @@ static void announce(void *context, const struct alarm *alarm)
     struct daemon *daemon = announcement->daemon;
     char key[128];
     snprintf(key, sizeof key, "%s (%s)", alarm_names[alarm->kind], alarm->subject);
-    bool is_new = !json_object_get(daemon->logged_alarms, key) && !json_object_get(announcement->present, key);
+    bool is_new =
+        !json_object_get(daemon->logged_alarms, key) && !json_object_get(announcement->present, key);
     int64_t since_load_ms = daemon->net.core->wall_ms - daemon->reload.loaded_ms;
     if (is_new && alarm->kind == ALARM_NO_LINK && since_load_ms >= 0 && since_load_ms < QUIET_AFTER_LOAD_MS) {
         return;

@@ -2,7 +2,8 @@
 
 #include "gateway/core/call.h"
 
-bool call_log_prepare(struct call_log *log, const struct operation_config *config, struct aligate_error *error)
+bool call_log_prepare(struct call_log *log, const struct operation_config *config,
+                      struct aligate_error *error)
 {
     if (config->journal.path && !log->journal) {
         log->journal = spool_create(&journal_format);

@@ -1,4 +1,5 @@
-/* What the daemon keeps of each answered call: its journal line, its place in memory, and what alarms need. */
+/* What the daemon keeps of each answered call: its journal line, its place in memory, and what alarms need.
+ */
 #ifndef GATEWAY_DAEMON_CALL_LOG_H
 #define GATEWAY_DAEMON_CALL_LOG_H
 
@@ -25,7 +26,8 @@ struct call_log {
 };
 
 /* The part of a change of config that can fail. It changes nothing that shows. */
-bool call_log_prepare(struct call_log *log, const struct operation_config *config, struct aligate_error *error);
+bool call_log_prepare(struct call_log *log, const struct operation_config *config,
+                      struct aligate_error *error);
 void call_log_configure(struct call_log *log, const struct operation_config *config);
 void call_log_add(struct call_log *log, const struct call_report *report, const struct core *core);
 /* At most MAX_FAILED_BIDS_THRESHOLD. */

@@ -98,7 +98,8 @@ static void on_signal(uv_signal_t *handle, int number)
 static void on_stopped(struct net *net)
 {
     struct daemon *daemon = daemon_of(net);
-    /* Closing a handle restores its signal's default, which would end the process before the journal is written. */
+    /* Closing a handle restores its signal's default, which would end the process before the journal is
+     * written. */
     for (size_t i = 0; i < COUNT_OF(daemon->signals); i++) {
         int number = daemon->signals[i].signum;
         uv_close((uv_handle_t *)&daemon->signals[i], NULL);
@@ -148,7 +149,8 @@ static void release(struct daemon *daemon)
     core_destroy(daemon->net.core);
     uint64_t lost_count = call_log_close(&daemon->calls);
     if (lost_count) {
-        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " journal lines could not be written", lost_count);
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " journal lines could not be written",
+                  lost_count);
     }
     json_decref(daemon->logged_alarms);
     record_shelf_close_unwanted(&daemon->records);

@@ -18,7 +18,8 @@ struct daemon {
     const char *config_path;
     struct config *config;
     struct site *site;
-    struct aligate_error site_error; /* Why site is NULL although the config names one, or how it is damaged. */
+    struct aligate_error
+        site_error; /* Why site is NULL although the config names one, or how it is damaged. */
     struct record_shelf records;
     struct call_log calls;
     struct control_server control;

@@ -113,7 +113,8 @@ static bool change_over(struct daemon *daemon, struct load *load)
     struct core *core = daemon->net.core;
     net_tell_time(&daemon->net);
     if (!load->config ||
-        (daemon->config && !tls_config_check_dates(load->config, daemon->config, core->wall_ms, &load->error)) ||
+        (daemon->config &&
+         !tls_config_check_dates(load->config, daemon->config, core->wall_ms, &load->error)) ||
         !call_log_prepare(&daemon->calls, &load->config->operation, &load->error) ||
         !control_prepare(&daemon->control, load->config->operation.control_path, &load->error) ||
         !core_configure(core, load->config, load->site, &load->error)) {

@@ -23,8 +23,8 @@ static json_t *bad_message_to_json(const struct bad_message *bad)
     }
     char hex[2 * BAD_MESSAGE_BYTES + 8];
     char *end = json_put_hex(hex, bad->bytes, bad->length);
-    return json_pack("{so so so}", "time", json_of_time(bad->time_ms), "problem", json_of_text(bad->problem), "hex",
-                     json_loadb(hex, (size_t)(end - hex), JSON_DECODE_ANY, NULL));
+    return json_pack("{so so so}", "time", json_of_time(bad->time_ms), "problem", json_of_text(bad->problem),
+                     "hex", json_loadb(hex, (size_t)(end - hex), JSON_DECODE_ANY, NULL));
 }
 
 static const char *reason_for(const struct port *port, const char *state)
@@ -57,11 +57,12 @@ static json_t *port_to_json(const struct port *port)
         json_array_append_new(peers, json_of_any_text(CONTAINER_OF(node, struct link, in_port)->peer));
     }
     const char *state = port_state_name(port);
-    return json_pack("{ss so ss so so so sI so so}", "kind", endpoint_kind_name(port->endpoint->kind), "address",
-                     json_of_any_text(port->endpoint->text), "state", state, "why",
+    return json_pack("{ss so ss so so so sI so so}", "kind", endpoint_kind_name(port->endpoint->kind),
+                     "address", json_of_any_text(port->endpoint->text), "state", state, "why",
                      json_of_any_text(reason_for(port, state)), "since", json_of_time(port->changed_ms),
-                     "last_problem", json_of_any_text(port->problem), "connections", (json_int_t)port->link_count,
-                     "peers", peers, "last_bad_message", bad_message_to_json(&port->last_bad));
+                     "last_problem", json_of_any_text(port->problem), "connections",
+                     (json_int_t)port->link_count, "peers", peers, "last_bad_message",
+                     bad_message_to_json(&port->last_bad));
 }
 
 static json_t *component_to_json(const struct component *component)
@@ -72,12 +73,14 @@ static json_t *component_to_json(const struct component *component)
     }
     for (size_t i = 0; i < COUNTER_COUNT; i++) {
         if (component->counters[i]) {
-            json_object_set_new(counters, counter_names[i].name, json_integer((json_int_t)component->counters[i]));
+            json_object_set_new(counters, counter_names[i].name,
+                                json_integer((json_int_t)component->counters[i]));
         }
     }
     const struct component_config *config = component->config;
-    return json_pack("{ss ss ss sI so so}", "section", config->section, "name", config->name, "type", config->type,
-                     "pending", (json_int_t)component->pending_count, "counters", counters, "links", links);
+    return json_pack("{ss ss ss sI so so}", "section", config->section, "name", config->name, "type",
+                     config->type, "pending", (json_int_t)component->pending_count, "counters", counters,
+                     "links", links);
 }
 
 static json_t *site_to_json(const struct daemon *daemon)
@@ -98,15 +101,16 @@ static json_t *journal_to_json(const struct daemon *daemon)
         return json_null();
     }
     struct spool_status status = spool_status(daemon->calls.journal);
-    return json_pack("{so sI sI sI so}", "path", json_of_any_text(daemon->config->operation.journal.path), "written",
-                     (json_int_t)status.written, "queued", (json_int_t)(status.added - status.written - status.dropped),
-                     "dropped", (json_int_t)status.dropped, "problem", json_of_any_text(status.fault.message));
+    return json_pack("{so sI sI sI so}", "path", json_of_any_text(daemon->config->operation.journal.path),
+                     "written", (json_int_t)status.written, "queued",
+                     (json_int_t)(status.added - status.written - status.dropped), "dropped",
+                     (json_int_t)status.dropped, "problem", json_of_any_text(status.fault.message));
 }
 
 static void append_alarm(void *list, const struct alarm *alarm)
 {
-    json_array_append_new(list, json_pack("{ss ss ss}", "name", alarm_names[alarm->kind], "subject", alarm->subject,
-                                          "text", alarm->text));
+    json_array_append_new(list, json_pack("{ss ss ss}", "name", alarm_names[alarm->kind], "subject",
+                                          alarm->subject, "text", alarm->text));
 }
 
 json_t *status_to_json(struct daemon *daemon)
@@ -118,9 +122,10 @@ json_t *status_to_json(struct daemon *daemon)
         json_array_append_new(components, component_to_json(core->components[i]));
     }
     const char *state = core->is_stopping ? "stopping" : daemon->reload.load ? "reloading" : "serving";
-    return json_pack("{sb so ss ss si so so so sI so so so}", "ok", alarm_count == 0, "alarms", alarms, "state", state,
-                     "version", ALIGATE_VERSION, "pid", (int)getpid(), "started", json_of_time(daemon->started_ms),
-                     "config", json_of_any_text(daemon->config_path), "loaded", json_of_time(daemon->reload.loaded_ms),
-                     "pending", (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
+    return json_pack("{sb so ss ss si so so so sI so so so}", "ok", alarm_count == 0, "alarms", alarms,
+                     "state", state, "version", ALIGATE_VERSION, "pid", (int)getpid(), "started",
+                     json_of_time(daemon->started_ms), "config", json_of_any_text(daemon->config_path),
+                     "loaded", json_of_time(daemon->reload.loaded_ms), "pending",
+                     (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
                      journal_to_json(daemon), "components", components);
 }

@@ -12,7 +12,8 @@
 /* Of a longer message or screen, the start is kept. */
 #define JOURNAL_MAX_RECEIVED ((size_t)64 << 10)
 #define JOURNAL_MAX_SHOWN ((size_t)16 << 10)
-#define JOURNAL_MAX_ENTRY_BYTES (JOURNAL_MAX_RECEIVED + JOURNAL_MAX_SHOWN + sizeof(struct aligate_record) + 1024)
+#define JOURNAL_MAX_ENTRY_BYTES                                                                              \
+    (JOURNAL_MAX_RECEIVED + JOURNAL_MAX_SHOWN + sizeof(struct aligate_record) + 1024)
 #define JOURNAL_MAX_LINE_BYTES                                                                               \
     (2 * JOURNAL_MAX_RECEIVED + JSON_BYTES_PER_BYTE * JOURNAL_MAX_SHOWN + JSON_RECORD_MAX_BYTES + 4096)
 

@@ -150,7 +150,8 @@ static bool read_lines(struct reading *reading, int descriptor, char *buffer)
         }
         char *line = buffer, *end = buffer + held + count, *newline;
         if (reading->line_number == 1 && file_wide_encoding(&(struct file_contents){line, (size_t)count})) {
-            return aligate_fail(reading->error, "%s: it was saved as UTF-16; save it as UTF-8", reading->name);
+            return aligate_fail(reading->error, "%s: it was saved as UTF-16; save it as UTF-8",
+                                reading->name);
         }
         while (!reading->reader->is_stopped && (newline = memchr(line, '\n', (size_t)(end - line)))) {
             if (!is_overlong && !read_line(reading, line, (size_t)(newline - line), true)) {
@@ -175,7 +176,8 @@ static bool read_descriptor(struct journal_reader *reader, int descriptor, const
 {
     struct reading reading = {reader, file_display_name(path), .line_number = 1, .error = error};
     if (reader->since_ms > 0) {
-        char *end = json_put_time(JSON_PUT(reading.since, JOURNAL_LINE_START), reader->since_ms / 1000 * 1000);
+        char *end =
+            json_put_time(JSON_PUT(reading.since, JOURNAL_LINE_START), reader->since_ms / 1000 * 1000);
         reading.since_length = (size_t)(end - reading.since) - strlen("Z\"");
     }
     char *buffer = malloc(BUFFER_BYTES);

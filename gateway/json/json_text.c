@@ -35,7 +35,8 @@ char *json_put_flag(char *out, bool value)
 
 char *json_put_number(char *out, double value, int decimals)
 {
-    static const int64_t scales[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000};
+    static const int64_t scales[] = {1,      10,      100,      1000,      10000,
+                                     100000, 1000000, 10000000, 100000000, 1000000000};
     if (!isfinite(value)) {
         return JSON_PUT(out, "null");
     }
@@ -84,7 +85,8 @@ static bool are_plain(const uint8_t *bytes)
 {
     uint64_t word;
     memcpy(&word, bytes, sizeof word);
-    uint64_t quotes = (word ^ EACH_BYTE('"')) - EACH_BYTE(1), slashes = (word ^ EACH_BYTE('\\')) - EACH_BYTE(1);
+    uint64_t quotes = (word ^ EACH_BYTE('"')) - EACH_BYTE(1),
+             slashes = (word ^ EACH_BYTE('\\')) - EACH_BYTE(1);
     return !((word | (word + EACH_BYTE(1)) | (word - EACH_BYTE(' ')) | quotes | slashes) & EACH_BYTE(0x80));
 }
 
@@ -128,7 +130,8 @@ static char *put_string(char *out, const uint8_t *at, size_t length, bool is_utf
 
 char *json_put_text(char *out, const char *text)
 {
-    return text && text[0] ? put_string(out, (const uint8_t *)text, strlen(text), true) : JSON_PUT(out, "null");
+    return text && text[0] ? put_string(out, (const uint8_t *)text, strlen(text), true)
+                           : JSON_PUT(out, "null");
 }
 
 char *json_put_bytes(char *out, const void *bytes, size_t length)

@@ -1,9 +1,11 @@
 """Runs `aligate serve`, and gives it peers to connect to. The `serve` and `listener` fixtures use these."""
+import json
 import re
 import signal
 import socket
 import subprocess
 import threading
+import time
 
 import ali_peer
 import e2_peer
@@ -131,3 +133,23 @@ def located(transaction):
 
 def is_served(psap, mpc):
     return "Z=+00022" in exchange(psap, mpc, located).text
+
+
+def eventually(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never came about"
+        time.sleep(0.05)
+
+
+def status(running):
+    """What `aligate status --json` prints, once its exit status is seen to follow the alarms."""
+    done = subprocess.run([programs.BUILD / "aligate", "status", "--json", "--config", running.path],
+                          stdout=subprocess.PIPE, timeout=60, env=programs.ENVIRONMENT)
+    found = json.loads(done.stdout)
+    assert done.returncode == bool(found["alarms"])
+    return found
+
+
+def alarms(running):
+    return [each["name"] for each in status(running)["alarms"]]
