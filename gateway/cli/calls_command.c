@@ -22,6 +22,8 @@ struct listing {
     bool is_in_journal[2 * RECENT_CALLS_EACH];
 };
 
+static const char *const row_members[] = {"id", "psap", "relay", "workstation", "key", "callback", "source", "latency_ms", "outcome", "delivered", NULL};
+
 static void print_row(const json_t *call)
 {
     print_member("", call, "time", 24);
@@ -104,7 +106,7 @@ static bool list_journal(struct listing *listing, const char *path, bool may_be_
     struct journal_reader reader = {.visit = on_journal_call,
                                     .context = listing,
                                     .since_ms = listing->since_ms,
-                                    .is_brief = !listing->as_json};
+                                    .members = listing->as_json ? NULL : row_members};
     struct stat file;
     bool is_stream =
         may_be_stream && (strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode)));

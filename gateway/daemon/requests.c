@@ -5,9 +5,25 @@
 
 #include <stdlib.h>
 
+#define STYLE (JSON_COMPACT | JSON_ENSURE_ASCII)
+#define COMPONENTS_A_TURN 50
+#define AWAITS_STATUS UINT64_MAX /* No reload has this number. */
+
+/* A status that is written a little at each turn of the loop. */
+struct status_job {
+    uv_idle_t idle;
+    struct control_client *client;
+    uint64_t client_number;
+    const struct config *config; /* Only to notice a reload, after which it starts again. */
+    size_t done_count;
+    FILE *out;
+    char *text;
+    size_t length;
+};
+
 static void reply(struct control_client *client, json_t *answer)
 {
-    control_reply(client, answer ? json_dumps(answer, JSON_COMPACT | JSON_ENSURE_ASCII) : NULL);
+    control_reply(client, answer ? json_dumps(answer, STYLE) : NULL);
     json_decref(answer);
 }
 
@@ -16,6 +32,71 @@ static void reply_with_error(struct control_client *client, const char *text)
     char clean[1024];
     aligate_text_set(clean, sizeof clean, text, strlen(text));
     reply(client, json_pack("{ss}", "error", clean));
+}
+
+static bool write_part(FILE *out, const char *before, json_t *part, size_t style)
+{
+    bool is_written = part && fputs(before, out) != EOF && json_dumpf(part, out, style) == 0;
+    json_decref(part);
+    return is_written;
+}
+
+static bool write_some_status(struct status_job *job, struct daemon *daemon)
+{
+    bool is_written = true;
+    if (job->config != daemon->config) {
+        job->config = daemon->config;
+        job->done_count = 0;
+        rewind(job->out);
+        is_written = write_part(job->out, "{", status_summary_to_json(daemon), STYLE | JSON_EMBED);
+    }
+    for (size_t i = 0; is_written && i < COMPONENTS_A_TURN && job->done_count < job->config->component_count; i++) {
+        json_t *part = status_component_to_json(daemon->net.core->components[job->done_count]);
+        is_written = write_part(job->out, job->done_count++ ? "," : ",\"components\":[", part, STYLE);
+    }
+    return is_written;
+}
+
+static void free_job(uv_handle_t *handle)
+{
+    free(handle);
+}
+
+static void on_status_turn(uv_idle_t *idle)
+{
+    struct status_job *job = (struct status_job *)idle;
+    struct control_client *client = job->client;
+    bool is_awaited = client->number == job->client_number && client->awaited == AWAITS_STATUS;
+    bool is_written = is_awaited && write_some_status(job, CONTAINER_OF(client->server, struct daemon, control));
+    if (is_written && job->done_count < job->config->component_count) {
+        return;
+    }
+    is_written = is_written && fwrite("]}", sizeof "]}", 1, job->out) == 1;
+    if (fclose(job->out) != 0 || !is_written) {
+        free(job->text);
+        job->text = NULL;
+    }
+    if (is_awaited) {
+        control_reply(client, job->text);
+    }
+    uv_close((uv_handle_t *)idle, free_job);
+}
+
+static void start_status(struct control_client *client)
+{
+    struct status_job *job = calloc(1, sizeof *job);
+    FILE *out = job ? open_memstream(&job->text, &job->length) : NULL;
+    if (!out) {
+        free(job);
+        control_reply(client, NULL);
+        return;
+    }
+    job->out = out;
+    job->client = client;
+    job->client_number = client->number;
+    client->awaited = AWAITS_STATUS;
+    uv_idle_init(client->server->loop, &job->idle);
+    uv_idle_start(&job->idle, on_status_turn);
 }
 
 /* The command reads the journal itself, so that no search of it holds up the loop. */
@@ -47,7 +128,7 @@ void requests_answer(struct control_client *client, const char *request)
 {
     struct daemon *daemon = CONTAINER_OF(client->server, struct daemon, control);
     if (strcmp(request, "status") == 0) {
-        reply(client, status_to_json(daemon));
+        start_status(client);
     } else if (strcmp(request, "calls") == 0) {
         control_reply(client, describe_calls(daemon));
     } else if (strcmp(request, "reload") != 0) {
@@ -71,7 +152,7 @@ void requests_report_reload(struct daemon *daemon, const struct aligate_error *r
             snprintf(text, sizeof text, "refused, the old config keeps serving: %s", refusal->message);
             reply_with_error(client, text);
         } else {
-            reply(client, status_to_json(daemon));
+            reply(client, status_summary_to_json(daemon));
         }
     }
 }

@@ -65,7 +65,7 @@ static json_t *port_to_json(const struct port *port)
                      bad_message_to_json(&port->last_bad));
 }
 
-static json_t *component_to_json(const struct component *component)
+json_t *status_component_to_json(const struct component *component)
 {
     json_t *links = json_array(), *counters = json_object();
     for (size_t i = 0; i < component->port_count; i++) {
@@ -113,19 +113,28 @@ static void append_alarm(void *list, const struct alarm *alarm)
                                           alarm->subject, "text", alarm->text));
 }
 
-json_t *status_to_json(struct daemon *daemon)
+json_t *status_summary_to_json(struct daemon *daemon)
 {
     const struct core *core = daemon->net.core;
-    json_t *alarms = json_array(), *components = json_array();
+    json_t *alarms = json_array();
     size_t alarm_count = alarms_each(daemon, append_alarm, alarms);
-    for (size_t i = 0; i < daemon->config->component_count; i++) {
-        json_array_append_new(components, component_to_json(core->components[i]));
-    }
     const char *state = core->is_stopping ? "stopping" : daemon->reload.load ? "reloading" : "serving";
-    return json_pack("{sb so ss ss si so so so sI so so so}", "ok", alarm_count == 0, "alarms", alarms,
-                     "state", state, "version", ALIGATE_VERSION, "pid", (int)getpid(), "started",
-                     json_of_time(daemon->started_ms), "config", json_of_any_text(daemon->config_path),
-                     "loaded", json_of_time(daemon->reload.loaded_ms), "pending",
-                     (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
-                     journal_to_json(daemon), "components", components);
+    return json_pack("{sb so ss ss si so so so sI so so}", "ok", alarm_count == 0, "alarms", alarms, "state", state,
+                     "version", ALIGATE_VERSION, "pid", (int)getpid(), "started", json_of_time(daemon->started_ms),
+                     "config", json_of_any_text(daemon->config_path), "loaded", json_of_time(daemon->reload.loaded_ms),
+                     "pending", (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
+                     journal_to_json(daemon));
+}
+
+json_t *status_to_json(struct daemon *daemon)
+{
+    json_t *status = status_summary_to_json(daemon), *components = json_array();
+    for (size_t i = 0; i < daemon->config->component_count; i++) {
+        json_array_append_new(components, status_component_to_json(daemon->net.core->components[i]));
+    }
+    if (json_object_set_new(status, "components", components) != 0) {
+        json_decref(status);
+        return NULL;
+    }
+    return status;
 }

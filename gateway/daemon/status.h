@@ -7,4 +7,9 @@
  * A last bad message may hold a caller's number or position. Nothing else does. */
 json_t *status_to_json(struct daemon *daemon);
 
+/* The same in parts, since thousands of components take long enough to hold up a bid: all but `components`,
+ * and one item of that list. */
+json_t *status_summary_to_json(struct daemon *daemon);
+json_t *status_component_to_json(const struct component *component);
+
 #endif

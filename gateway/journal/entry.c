@@ -115,7 +115,7 @@ static char *put_unless_negative(char *out, double value, int decimals)
     return value < 0 ? JSON_PUT(out, "null") : json_put_number(out, value, decimals);
 }
 
-/* The reader's short cuts count on the time coming first and `received` and `shown` last. */
+/* The reader's short cuts count on the version and the time coming first. */
 char *journal_entry_render(char *out, const void *entry)
 {
     const char *at = entry;

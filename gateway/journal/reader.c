@@ -13,7 +13,6 @@
 /* Also the longest line. */
 #define BUFFER_BYTES ((size_t)1 << 20)
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define TAIL_START ",\"received\":"
 
 struct reading {
     struct journal_reader *reader;
@@ -21,6 +20,7 @@ struct reading {
     uint64_t line_number;
     char since[64]; /* How a line of the first second wanted starts. */
     size_t since_length;
+    char *copy;
     struct aligate_error *error;
 };
 
@@ -54,38 +54,61 @@ static bool starts_with(const char *text, size_t length, const char *start)
     return length >= strlen(start) && memcmp(text, start, strlen(start)) == 0;
 }
 
-/* The length of the `,"name":null` at the start of text, or 0. Within a string a quote would be escaped. */
-static size_t null_member_length(const char *text, size_t length)
+/* Where the member that starts at `at` ends: at a comma, or the line's closing brace. NULL if it does not. */
+static const char *member_end(const char *at, const char *end)
 {
-    if (!starts_with(text, length, ",\"")) {
-        return 0;
-    }
-    size_t at = 2;
-    while (at < length && ((text[at] >= 'a' && text[at] <= 'z') || text[at] == '_')) {
-        at++;
-    }
-    return at > 2 && starts_with(text + at, length - at, "\":null") ? at + strlen("\":null") : 0;
-}
-
-/* Most of jansson's time would go on what a report never looks at. Returns the new length. */
-static size_t shorten(char *line, size_t length)
-{
-    const char *tail = memmem(line, length, TAIL_START, strlen(TAIL_START));
-    /* A second start would be a line glued onto a torn one. */
-    if (!tail || line[length - 1] != '}' ||
-        memmem(tail, length - (size_t)(tail - line), JOURNAL_LINE_START, strlen(JOURNAL_LINE_START))) {
-        return length;
-    }
-    char *out = line;
-    for (const char *at = line; at < tail;) {
-        size_t skipped = *at == ',' ? null_member_length(at, (size_t)(tail - at)) : 0;
-        at += skipped;
-        if (!skipped) {
-            *out++ = *at++;
+    for (size_t depth = 0; at < end; at++) {
+        if (*at == '"') {
+            for (at++; at < end && *at != '"'; at++) {
+                at += *at == '\\' && at + 1 < end;
+            }
+            if (end - at < 2 || !strchr(":,]}", at[1])) {
+                return NULL;
+            }
+        } else if (depth == 0 && (*at == ',' || *at == '}')) {
+            return at;
+        } else {
+            depth += *at == '{' || *at == '[';
+            depth -= *at == '}' || *at == ']';
         }
     }
+    return NULL;
+}
+
+static bool is_wanted(const char *const *names, const char *member, size_t length)
+{
+    if (length < 4 || member[0] != '"' || (length > 5 && memcmp(member + length - 5, ":null", 5) == 0)) {
+        return false;
+    }
+    for (; *names; names++) {
+        size_t name_length = (*names)[0] == member[1] ? strlen(*names) : length;
+        if (name_length + 2 < length && member[name_length + 1] == '"' &&
+            memcmp(member + 1, *names, name_length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Most of jansson's time would go on members that nobody looks at, so it is given a copy without them.
+ * Returns the copy's length, or 0 for a line that is not one whole object. */
+static size_t copy_wanted(const char *const *names, const char *line, size_t length, char *copy)
+{
+    const char *at = line, *end = line + length;
+    char *out = copy;
+    for (size_t count = 0; *at != '}'; count++) {
+        const char *next = member_end(at + 1, end);
+        if (!next) {
+            return 0;
+        }
+        /* The first two are the version and the time. */
+        if (count < 2 || is_wanted(names, at + 1, (size_t)(next - at - 1))) {
+            out = mempcpy(out, at, (size_t)(next - at));
+        }
+        at = next;
+    }
     *out++ = '}';
-    return (size_t)(out - line);
+    return at + 1 == end ? (size_t)(out - copy) : 0;
 }
 
 static void note_bad_line(struct reading *reading, const char *cause)
@@ -129,9 +152,12 @@ static bool read_line(struct reading *reading, char *line, size_t length, bool i
         return true;
     }
     json_error_t problem;
-    length = is_as_written && reading->reader->is_brief ? shorten(line, length) : length;
-    json_t *call = json_loadb(line, length, JSON_ALLOW_NUL, &problem);
-    if (!call && (is_finished || (line[0] != '{' && line[0] != '\0'))) {
+    const char *const *names = is_as_written ? reading->reader->members : NULL;
+    size_t copy_length = names ? copy_wanted(names, line, length, reading->copy) : 0;
+    json_t *call = json_loadb(copy_length ? reading->copy : line, copy_length ? copy_length : length,
+                              JSON_ALLOW_NUL, &problem);
+    if (!call && (is_finished || (line[0] != '{' && line[0] != '\0') ||
+                  json_error_code(&problem) == json_error_end_of_input_expected)) {
         note_bad_line(reading, problem.text);
     }
     bool is_good = !call || offer(reading, call);
@@ -180,7 +206,8 @@ static bool read_descriptor(struct journal_reader *reader, int descriptor, const
             json_put_time(JSON_PUT(reading.since, JOURNAL_LINE_START), reader->since_ms / 1000 * 1000);
         reading.since_length = (size_t)(end - reading.since) - strlen("Z\"");
     }
-    char *buffer = malloc(BUFFER_BYTES);
+    char *buffer = malloc(2 * BUFFER_BYTES);
+    reading.copy = buffer ? buffer + BUFFER_BYTES : NULL;
     bool is_read = buffer ? read_lines(&reading, descriptor, buffer) : aligate_fail(error, "out of memory");
     free(buffer);
     return is_read;

@@ -174,6 +174,12 @@ def test_the_socket_is_private_and_outlasts_clients_that_hang_or_babble(serve, l
     assert status(running)["pid"] == running.process.pid
 
 
+def test_the_status_of_many_psaps_is_whole(serve, listener):
+    more = "".join(f'  p{i}: {{listen: "127.0.0.1:0"}}\n' for i in range(130))
+    running = serve(e2_config(listener(), top=CONTROL) + more)
+    assert [each["name"] for each in status(running)["components"][2:]] == [f"p{i}" for i in range(130)]
+
+
 def test_without_control_the_commands_say_what_to_add(serve, listener):
     running = serve(e2_config(listener()))
     for command in ("status", "reload", "calls"):
