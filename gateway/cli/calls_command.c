@@ -22,7 +22,8 @@ struct listing {
     bool is_in_journal[2 * RECENT_CALLS_EACH];
 };
 
-static const char *const row_members[] = {"id", "psap", "relay", "workstation", "key", "callback", "source", "latency_ms", "outcome", "delivered", NULL};
+static const char *const row_members[] = {"id",     "psap",       "relay",   "workstation", "key", "callback",
+                                          "source", "latency_ms", "outcome", "delivered",   NULL};
 
 static void print_row(const json_t *call)
 {

@@ -50,7 +50,8 @@ static bool write_some_status(struct status_job *job, struct daemon *daemon)
         rewind(job->out);
         is_written = write_part(job->out, "{", status_summary_to_json(daemon), STYLE | JSON_EMBED);
     }
-    for (size_t i = 0; is_written && i < COMPONENTS_A_TURN && job->done_count < job->config->component_count; i++) {
+    for (size_t i = 0; is_written && i < COMPONENTS_A_TURN && job->done_count < job->config->component_count;
+         i++) {
         json_t *part = status_component_to_json(daemon->net.core->components[job->done_count]);
         is_written = write_part(job->out, job->done_count++ ? "," : ",\"components\":[", part, STYLE);
     }
@@ -67,7 +68,8 @@ static void on_status_turn(uv_idle_t *idle)
     struct status_job *job = (struct status_job *)idle;
     struct control_client *client = job->client;
     bool is_awaited = client->number == job->client_number && client->awaited == AWAITS_STATUS;
-    bool is_written = is_awaited && write_some_status(job, CONTAINER_OF(client->server, struct daemon, control));
+    bool is_written =
+        is_awaited && write_some_status(job, CONTAINER_OF(client->server, struct daemon, control));
     if (is_written && job->done_count < job->config->component_count) {
         return;
     }

@@ -119,10 +119,11 @@ json_t *status_summary_to_json(struct daemon *daemon)
     json_t *alarms = json_array();
     size_t alarm_count = alarms_each(daemon, append_alarm, alarms);
     const char *state = core->is_stopping ? "stopping" : daemon->reload.load ? "reloading" : "serving";
-    return json_pack("{sb so ss ss si so so so sI so so}", "ok", alarm_count == 0, "alarms", alarms, "state", state,
-                     "version", ALIGATE_VERSION, "pid", (int)getpid(), "started", json_of_time(daemon->started_ms),
-                     "config", json_of_any_text(daemon->config_path), "loaded", json_of_time(daemon->reload.loaded_ms),
-                     "pending", (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
+    return json_pack("{sb so ss ss si so so so sI so so}", "ok", alarm_count == 0, "alarms", alarms, "state",
+                     state, "version", ALIGATE_VERSION, "pid", (int)getpid(), "started",
+                     json_of_time(daemon->started_ms), "config", json_of_any_text(daemon->config_path),
+                     "loaded", json_of_time(daemon->reload.loaded_ms), "pending",
+                     (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",
                      journal_to_json(daemon));
 }
 

@@ -12,8 +12,8 @@ struct journal_reader {
     bool (*visit)(void *context, json_t *call, int64_t time_ms);
     void *context;
     int64_t since_ms; /* Earlier calls are passed over. */
-    /* NULL, or the NULL-terminated names that visit needs. A call may then lack the others, and those that are
-     * null. The time that a line takes is mostly that of the members named. */
+    /* NULL, or the NULL-terminated names that visit needs. A call may then lack the others, and those that
+     * are null. The time that a line takes is mostly that of the members named. */
     const char *const *members;
 
     /* Results, which add up over several readings. An unfinished last line is not counted. */

@@ -32,7 +32,8 @@ static const struct aligate_record record = {
               .building_count = 1,
               .buildings = {{"tower", "Harbor Tower", "100 Harbor Street", 0.9}}},
 };
-static const struct component_config psap = {.section = "psap", .name = "county"}, source = {.name = "carrier"};
+static const struct component_config psap = {.section = "psap", .name = "county"},
+                                     source = {.name = "carrier"};
 static char screen[480], entry[JOURNAL_MAX_ENTRY_BYTES], line[JOURNAL_MAX_LINE_BYTES];
 static const struct call_report call = {
     .started_ms = 1797854400200,
@@ -100,11 +101,14 @@ int main(void)
     char path[] = "/tmp/aligate-bench-XXXXXX";
     bool is_done = close(mkstemp(path)) == 0 && write_lines(path, entry_length);
     report("queue, line and write together", &began);
-    static const char *const members[] = {"source", "company", "latency_ms", "outcome", "position", "height", "no_height", "no_floor", NULL};
+    static const char *const members[] = {"source", "company",   "latency_ms", "outcome", "position",
+                                          "height", "no_height", "no_floor",   NULL};
     for (int is_brief = 0; is_done && is_brief < 2; is_brief++) {
         int count = 0;
-        is_done = journal_read(&(struct journal_reader){count_call, &count, .members = is_brief ? members : NULL}, path, NULL) &&
-                  count == LINES;
+        is_done =
+            journal_read(&(struct journal_reader){count_call, &count, .members = is_brief ? members : NULL},
+                         path, NULL) &&
+            count == LINES;
         report(is_brief ? "reading eight members" : "baseline: reading all of it, through jansson", &began);
     }
     unlink(path);

@@ -25,9 +25,10 @@ static bool count_call(void *context, json_t *call, int64_t time_ms)
 /* SIZE_MAX if the file is refused. */
 static size_t count_calls(const char *path, int64_t since_ms, bool is_brief)
 {
+    static const char *const members[] = {"key", "position", "shown", NULL};
     struct count count = {.since_ms = since_ms};
     struct journal_reader reader = {
-        .visit = count_call, .context = &count, .since_ms = since_ms, .is_brief = is_brief};
+        .visit = count_call, .context = &count, .since_ms = since_ms, .members = is_brief ? members : NULL};
     struct aligate_error error = {0};
     if (!journal_read_file(&reader, path, &error)) {
         require_reason(&error);

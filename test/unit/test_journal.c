@@ -20,8 +20,9 @@ static size_t below(size_t limit)
 
 static void invent_text(char *text, size_t size)
 {
-    static const char *const pieces[] = {"MAIN STREET ", "7",  "\"", "\\", ",", "\xc3\xa9", "\xf0\x9f\x8f\xa0",
-                                         ",\"a\":null",  "\xff", "}",  ",\"received\":"};
+    static const char *const pieces[] = {
+        "MAIN STREET ",  "7", "\"", "\\", ",", "\xc3\xa9", "\xf0\x9f\x8f\xa0", ",\"a\":null", "\xff", "}",
+        ",\"received\":"};
     char raw[256], *end = raw;
     for (size_t count = below(2) * below(12); count > 0; count--) {
         end = stpcpy(end, pieces[below(sizeof pieces / sizeof *pieces)]);
