@@ -2,6 +2,7 @@
 
 #include "gateway/capture/messages.h"
 
+#include <inttypes.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,7 @@ struct direction {
     uint32_t first_sequence, next_sequence, acknowledged;
     struct list held, in_waiting; /* Segments beyond a hole, in order. */
     size_t held_count;
+    uint64_t missing_bytes;
     struct message_finder finder;
 };
 
@@ -73,6 +75,7 @@ static void give_break(const struct flows *flows, struct direction *direction, s
     event.kind = kind;
     event.bytes = NULL;
     event.length = length;
+    direction->missing_bytes += length;
     messages_break(&direction->finder, &flows->options, &event);
     give(flows, &event);
 }
@@ -170,6 +173,23 @@ static void settle(struct flows *flows)
     }
 }
 
+static void warn_of_bytes(const struct flows *flows, struct direction *direction, uint64_t count,
+                          const char *fate)
+{
+    struct capture_event event = event_of(flows, direction, CAPTURE_WARNING);
+    const struct capture_stream *stream = event.stream;
+    if (count > 0 && stream->protocol != CAPTURE_PROTOCOL_UNKNOWN && direction->flow->state == FLOW_OPEN) {
+        char from[CAPTURE_ADDRESS_TEXT_SIZE], to[CAPTURE_ADDRESS_TEXT_SIZE], text[256];
+        snprintf(text, sizeof text, "%s > %s: %" PRIu64 " %s %s",
+                 capture_address_text(&stream->ends[event.from], from),
+                 capture_address_text(&stream->ends[!event.from], to), count,
+                 count == 1 ? "byte is" : "bytes are", fate);
+        event.stream = NULL;
+        event.problem = text;
+        give(flows, &event);
+    }
+}
+
 static void close_flow(struct flows *flows, struct flow *flow, int from)
 {
     settle(flows);
@@ -179,6 +199,8 @@ static void close_flow(struct flows *flows, struct flow *flow, int from)
         }
         struct capture_event event = event_of(flows, direction, CAPTURE_CLOSE);
         messages_break(&direction->finder, &flows->options, &event);
+        warn_of_bytes(flows, direction, direction->missing_bytes, "missing from the capture");
+        warn_of_bytes(flows, direction, direction->finder.noise_bytes, "in no whole message");
     }
     if (flow->state == FLOW_OPEN) {
         give(flows, &(struct capture_event){CAPTURE_CLOSE, flows->time_us, flows->packet, &flow->stream,
@@ -282,6 +304,14 @@ bool flows_label(struct flows *flows, const struct capture_address ends[2], cons
                                                                          : CAPTURE_PROTOCOL_OTHER;
     stream->asker = label->gateway_asks != is_spill ? label->gateway_end : !label->gateway_end;
     return true;
+}
+
+void flows_note_closing(struct flows *flows, const struct capture_address ends[2], const char *reason)
+{
+    struct flow *flow = find(flows, ends);
+    if (flow) {
+        capture_label_text(flow->stream.close_reason, sizeof flow->stream.close_reason, reason);
+    }
 }
 
 static struct direction *direction_of(struct flow *flow, const struct packet *packet)

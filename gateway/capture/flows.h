@@ -25,6 +25,7 @@ void flows_init(struct flows *flows, const struct capture_options *options);
 bool flows_label(struct flows *flows, const struct capture_address ends[2],
                  const struct capture_label *label);
 bool flows_take(struct flows *flows, const struct packet *packet);
+void flows_note_closing(struct flows *flows, const struct capture_address ends[2], const char *reason);
 /* Delivers what is held, closes every stream and frees it. More packets may follow. */
 void flows_close_all(struct flows *flows);
 

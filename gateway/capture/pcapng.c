@@ -197,9 +197,9 @@ void pcapng_write_open(const struct pcapng_sink *sink, struct pcapng_stream *str
                        const struct capture_label *label)
 {
     if (label && label->component[0]) {
-        write_remark(
-            sink, time_us,
-            &(struct remark){.is_label = true, .ends = {stream->ends[0], stream->ends[1]}, .label = *label});
+        write_remark(sink, time_us,
+                     &(struct remark){
+                         .kind = REMARK_LABEL, .ends = {stream->ends[0], stream->ends[1]}, .label = *label});
     }
     /* A new stream between the same ends must not pass for a repeat of the one before. */
     bool is_new = stream->next_sequence[0] == 0 && stream->next_sequence[1] == 0;
@@ -221,6 +221,14 @@ void pcapng_write_bytes(const struct pcapng_sink *sink, struct pcapng_stream *st
             sink, stream, time_us, from,
             (struct packet){.flags = TCP_FLAG_PSH | TCP_FLAG_ACK, .payload = bytes + at, .length = part});
     }
+}
+
+void pcapng_write_close_reason(const struct pcapng_sink *sink, const struct pcapng_stream *stream,
+                               int64_t time_us, const char *reason)
+{
+    struct remark remark = {.kind = REMARK_CLOSING, .ends = {stream->ends[0], stream->ends[1]}};
+    capture_label_text(remark.reason, sizeof remark.reason, reason);
+    write_remark(sink, time_us, &remark);
 }
 
 void pcapng_write_end(const struct pcapng_sink *sink, struct pcapng_stream *stream, int64_t time_us, int from)

@@ -26,6 +26,9 @@ void pcapng_write_open(const struct pcapng_sink *sink, struct pcapng_stream *str
 /* Any length. */
 void pcapng_write_bytes(const struct pcapng_sink *sink, struct pcapng_stream *stream, int64_t time_us,
                         int from, const uint8_t *bytes, size_t length);
+/* Before the packet that closes the stream. */
+void pcapng_write_close_reason(const struct pcapng_sink *sink, const struct pcapng_stream *stream,
+                               int64_t time_us, const char *reason);
 /* FIN. A stream is closed once both ends have sent it. */
 void pcapng_write_end(const struct pcapng_sink *sink, struct pcapng_stream *stream, int64_t time_us,
                       int from);

@@ -48,6 +48,17 @@ bool capture_has_magic(const void *bytes, size_t length)
     return false;
 }
 
+bool capture_file_has_magic(FILE *file)
+{
+    uint8_t start[4];
+    size_t length = fread(start, 1, sizeof start, file);
+    /* C promises one byte of pushback. glibc and musl give more. */
+    for (size_t i = length; i > 0; i--) {
+        ungetc(start[i - 1], file);
+    }
+    return capture_has_magic(start, length);
+}
+
 struct capture_reader *capture_open_file(FILE *file, const char *name, const struct capture_options *options,
                                          struct aligate_error *error)
 {
@@ -79,12 +90,8 @@ struct capture_reader *capture_open_file(FILE *file, const char *name, const str
 struct capture_reader *capture_open(const char *path, const struct capture_options *options,
                                     struct aligate_error *error)
 {
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!file) {
-        aligate_fail(error, "%s: %s", path, strerror(errno));
-        return NULL;
-    }
-    return capture_open_file(file, file_display_name(path), options, error);
+    FILE *file = file_open(path, error);
+    return file ? capture_open_file(file, file_display_name(path), options, error) : NULL;
 }
 
 static void give(const struct capture_reader *reader, struct capture_event event)
@@ -133,7 +140,11 @@ static bool take_remark(struct capture_reader *reader, const struct remark *rema
         return aligate_fail(error, "the capture has format version %lld, and this aligate reads up to %d",
                             remark->version, CAPTURE_FORMAT_VERSION);
     }
-    if (remark->is_label) {
+    if (remark->kind == REMARK_CLOSING) {
+        flows_note_closing(&reader->flows, remark->ends, remark->reason);
+        return true;
+    }
+    if (remark->kind == REMARK_LABEL) {
         return flows_label(&reader->flows, remark->ends, &remark->label) ||
                aligate_fail(error, "%s", strerror(ENOMEM));
     }

@@ -12,6 +12,8 @@
 /* Past this, the stream that has been quiet longest is closed: first those that are neither E2 nor ALI. */
 #define CAPTURE_MAX_STREAMS 4096
 #define CAPTURE_END_UNKNOWN (-1)
+#define CAPTURE_EMPTY_HINT                                                                                   \
+    "the capture holds no E2 or ALI over plain TCP; TLS shows only in the gateway's own"
 
 enum capture_protocol {
     CAPTURE_PROTOCOL_UNKNOWN, /* So far. */
@@ -26,6 +28,7 @@ struct capture_stream {
     struct capture_address ends[2]; /* End 0 connected, if saw_start. Otherwise it was heard first. */
     bool saw_start;
     struct capture_label label;
+    char close_reason[CAPTURE_REASON_SIZE]; /* In the gateway's own captures, once it is closing. */
     enum capture_protocol protocol;
     int asker;  /* The end that sends bids or requests, or receives a spill; or CAPTURE_END_UNKNOWN. */
     void *user; /* The handler's own. */
@@ -79,6 +82,8 @@ struct capture_reader;
 
 /* Whether a file that starts with these bytes is a capture. Four are enough. */
 bool capture_has_magic(const void *bytes, size_t length);
+/* The same for a file, which may be a pipe. What it reads is put back. */
+bool capture_file_has_magic(FILE *file);
 
 /* The path "-" is standard input. Fails, naming the file, on what is no capture or has an unknown link type.
  */

@@ -10,10 +10,15 @@
 
 struct remark {
     long long version;
-    bool is_label;
+    enum {
+        REMARK_NOTE,
+        REMARK_LABEL,
+        REMARK_CLOSING
+    } kind;
     enum capture_note note;
     struct capture_address ends[2];
     struct capture_label label;
+    char reason[CAPTURE_REASON_SIZE];
 };
 
 /* Writes the current version, whatever remark says. Returns the length, or 0 if memory ran out. */

@@ -8,6 +8,7 @@
 
 #define CAPTURE_FORMAT_VERSION 1
 #define CAPTURE_ADDRESS_TEXT_SIZE 56
+#define CAPTURE_REASON_SIZE 128
 
 /* Unused bytes are zero, so that two can be compared with memcmp. */
 struct capture_address {

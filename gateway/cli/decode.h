@@ -2,6 +2,7 @@
 #ifndef GATEWAY_CLI_DECODE_H
 #define GATEWAY_CLI_DECODE_H
 
+#include "gateway/capture/reader.h"
 #include "gateway/util/file.h"
 #include "gateway/vertical/site.h"
 
@@ -31,13 +32,17 @@ extern const struct decode_input decode_raw_input, decode_spill_input, decode_sa
 
 /* Where a message starts. */
 struct decode_place {
-    size_t line;   /* From 1. 0 if the file has no lines. */
-    size_t offset; /* In a file without lines. */
+    size_t line;                       /* From 1. 0 if the file has no lines. */
+    size_t offset;                     /* In a file without lines. */
+    const struct capture_event *event; /* In a capture, in place of both. */
 };
 
 /* Says what is wrong, and makes the command fail once the rest is decoded. */
 void decode_complain(struct decoder *decoder, struct decode_place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* When the message was captured, or else the present. */
+int64_t decode_now_ms(struct decode_place place);
 
 /* Starts a message. Without --json, prints its place and title. */
 void decode_begin(struct decoder *decoder, struct decode_place place, const char *title);
@@ -61,6 +66,12 @@ bool decode_bare_position(struct decoder *decoder, struct decode_place place, co
                           size_t length);
 /* One frame, however broken. */
 void decode_e2(struct decoder *decoder, struct decode_place place, const uint8_t *bytes, size_t length);
+
+/* Takes the file over. Fails if the capture cannot be read to its end, or holds no message. */
+bool decode_capture(struct decoder *decoder, FILE *file, struct aligate_error *error);
+/* Shows the frame's text, and its fields too if it matches the layout. */
+void decode_captured_frame(struct decoder *decoder, struct decode_place place,
+                           const struct aligate_frame *frame);
 
 /* Prints every element of a frame with its offset, as far as it can be followed. */
 void decode_print_tree(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length);

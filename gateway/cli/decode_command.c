@@ -29,11 +29,15 @@ static const struct decode_input *recognise(const struct decoder *decoder, struc
 
 static bool decode_file(struct decoder *decoder, const char *path, struct aligate_error *error)
 {
+    decoder->file_name = file_display_name(path);
+    FILE *file = file_open(path, error);
+    if (file && capture_file_has_magic(file)) {
+        return decode_capture(decoder, file, error);
+    }
     struct file_contents contents;
-    if (!file_read(path, MAX_FILE_BYTES, &contents, error)) {
+    if (!file || !file_read_opened(file, path, MAX_FILE_BYTES, &contents, error)) {
         return false;
     }
-    decoder->file_name = file_display_name(path);
     struct aligate_error not_text = {0};
     const struct decode_input *input = recognise(decoder, &contents, &not_text);
     if (input) {
@@ -89,7 +93,8 @@ const struct command decode_command = {
     .help = "Usage: aligate decode [--json] [--site PACK] [--layout NAME|FILE] [--profile NAME|FILE] FILE\n"
             "\n"
             "Prints each E2 message in FILE as a tree with offsets. FILE is hex, a message a line with\n"
-            "# comments, or raw bytes; - is standard input. A bad message makes the exit status 1.\n"
+            "# comments; raw bytes; or a pcap or pcapng capture, whose bids and screens are shown too.\n"
+            "- is standard input. A bad message makes the exit status 1.\n"
             "\n"
             "  --json                Print one JSON object a message instead\n"
             "  --site PACK           Add height and floor from this site pack\n"

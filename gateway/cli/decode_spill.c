@@ -1,5 +1,6 @@
 /* Saved ALI answers and CAD spills for `aligate decode`. */
 #include "gateway/cli/decode.h"
+#include "gateway/cli/screen_print.h"
 #include "gateway/json/record_json.h"
 
 #include <aligate/ali.h>
@@ -7,7 +8,6 @@
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
-#include <time.h>
 
 #define DIGITS "0123456789"
 
@@ -56,7 +56,7 @@ static size_t narrow(const char *text, size_t length, char *narrowed)
 static bool try_text(const struct decoder *decoder, struct spill *spill, const char *text, size_t length)
 {
     struct aligate_error error;
-    spill->context.now_ms = (int64_t)time(NULL) * 1000;
+    spill->context.now_ms = decode_now_ms(spill->place);
     if (aligate_screen_read(decoder->layout, text, length, &spill->record, &spill->context, &error)) {
         return true;
     }
@@ -153,6 +153,7 @@ static void print_spill(struct decoder *decoder, const struct spill *spill, cons
     decode_begin(decoder, spill->place, kind);
     if (!decoder->json) {
         print_fields(decoder, spill);
+        screen_print(stdout, spill->frame.text, spill->place.event ? spill->frame.length : 0, false);
         return;
     }
     char type[8];
@@ -161,7 +162,9 @@ static void print_spill(struct decoder *decoder, const struct spill *spill, cons
         json_pack("{ss so so so so}", "kind", kind, "frame_type", json_of_text(type), "psap_position",
                   spill->frame.position < 0 ? json_null() : json_integer(spill->frame.position), "pilot",
                   json_of_text(spill->context.pilot), "screen_time", json_of_time(spill->context.now_ms));
-    decoder->failed |= !decode_print_json(spill->place, &spill->record, members, NULL);
+    json_t *screen = json_of_screen(spill->frame.text, spill->place.event ? spill->frame.length : 0);
+    decoder->failed |= !decode_print_json(spill->place, &spill->record, members, json_string_value(screen));
+    json_decref(screen);
     json_decref(members);
 }
 
@@ -193,6 +196,24 @@ static void decode_screen(struct decoder *decoder, struct decode_place place,
     } else {
         decode_complain(decoder, place, "%s", spill.error.message);
     }
+}
+
+/* A capture may hold screens of several layouts, so one that does not match is no fault. */
+void decode_captured_frame(struct decoder *decoder, struct decode_place place,
+                           const struct aligate_frame *frame)
+{
+    struct spill spill = {.place = place, .frame = *frame};
+    if (kind_without_screen(frame->type)) {
+        decode_screen(decoder, place, frame);
+        return;
+    }
+    if (decoder->layout && read_screen(decoder, &spill)) {
+        enrich(decoder, &spill.record);
+    } else {
+        aligate_record_init(&spill.record);
+        spill.context = (struct aligate_screen_context){.now_ms = ALIGATE_NO_TIME};
+    }
+    print_spill(decoder, &spill, "screen");
 }
 
 /* The offset of the first STX, if text comes before it and a type after; otherwise the length. */

@@ -130,8 +130,7 @@ static bool starts_with_number(const char *at, const char *end, const char *numb
     return !*number;
 }
 
-/* With or without a telephone number's punctuation. */
-static bool names(const struct aligate_frame *frame, const char *key)
+bool frame_names_key(const struct aligate_frame *frame, const char *key)
 {
     const char *end = frame->text + frame->length;
     for (const char *at = frame->text; key[0] && at < end; at++) {
@@ -165,7 +164,7 @@ int host_positions_addressed(const struct host_positions *positions, const struc
     int found = -1;
     for (int i = 0; i < HOST_POSITION_COUNT; i++) {
         const struct host_position *position = &positions->numbers[i];
-        if (position->is_lent && names(frame, position->key)) {
+        if (position->is_lent && frame_names_key(frame, position->key)) {
             if (found >= 0 && strcmp(position->key, positions->numbers[found].key) != 0) {
                 return -1;
             }
@@ -247,7 +246,7 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
                                now_us - MS_TO_US(config->late_window_ms))) {
         return false;
     }
-    bool names_key = names(frame, position->key);
+    bool names_key = frame_names_key(frame, position->key);
     if (is_settled(position, config, now_us)) {
         return !is_verified || names_key || !was_bid_lately(positions, config, stated_key, now_us);
     }
@@ -262,7 +261,7 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
     if (is_new_key && digest == position->answer_digest) {
         return !is_verified && is_stock_text(positions, position, digest);
     }
-    return names_key || !(names(frame, position->previous_key) || is_verified);
+    return names_key || !(frame_names_key(frame, position->previous_key) || is_verified);
 }
 
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,

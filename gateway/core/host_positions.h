@@ -51,4 +51,7 @@ int host_positions_addressed(const struct host_positions *positions, const struc
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,
                                 const struct aligate_frame *frame, const char *stated_key, int64_t now_us);
 
+/* Whether the key is in the text, with or without a telephone number's punctuation. */
+bool frame_names_key(const struct aligate_frame *frame, const char *key);
+
 #endif

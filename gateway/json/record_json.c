@@ -1,11 +1,28 @@
 #include "gateway/json/record_json.h"
 
+#include <aligate/ali.h>
+
 #include <math.h>
 #include <time.h>
 
 json_t *json_of_text(const char *text)
 {
     return text && text[0] ? json_string(text) : json_null();
+}
+
+json_t *json_of_screen(const char *text, size_t length)
+{
+    char wide[2 * ALIGATE_FRAME_TEXT_MAX];
+    size_t used = 0;
+    for (size_t i = 0; i < length && i < ALIGATE_FRAME_TEXT_MAX; i++) {
+        uint8_t byte = (uint8_t)text[i];
+        if (byte >= 0x80) {
+            wide[used++] = (char)(0xc0 | byte >> 6);
+        }
+        /* Many readers of JSON refuse a NUL. */
+        wide[used++] = (char)(byte >= 0x80 ? byte & 0xbf : byte ? byte : '?');
+    }
+    return used ? json_stringn(wide, used) : json_null();
 }
 
 json_t *json_of_number(double value, int decimals)

@@ -14,6 +14,8 @@ json_t *record_to_json(const struct aligate_record *record);
 json_t *json_of_text(const char *text);
 json_t *json_of_number(double value, int decimals);
 json_t *json_of_time(int64_t time_ms);
+/* Any bytes, each as the Latin-1 character of its value, up to the longest frame. */
+json_t *json_of_screen(const char *text, size_t length);
 
 /* Writes value as one line of ASCII and releases it. Returns false if value is NULL or the write failed. */
 bool json_write_line(FILE *out, json_t *value);

@@ -50,15 +50,27 @@ static bool discard(const char *path, struct file_contents *contents, struct ali
     return false;
 }
 
+FILE *file_open(const char *path, struct aligate_error *error)
+{
+    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    if (!stream) {
+        aligate_fail(error, "%s: %s", path, strerror(errno));
+    }
+    return stream;
+}
+
 bool file_read(const char *path, size_t max_length, struct file_contents *contents,
                struct aligate_error *error)
 {
     *contents = (struct file_contents){0};
-    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!stream) {
-        aligate_fail(error, "%s", strerror(errno));
-        return discard(path, contents, error);
-    }
+    FILE *stream = file_open(path, error);
+    return stream && file_read_opened(stream, path, max_length, contents, error);
+}
+
+bool file_read_opened(FILE *stream, const char *path, size_t max_length, struct file_contents *contents,
+                      struct aligate_error *error)
+{
+    *contents = (struct file_contents){0};
     bool read = read_stream(stream, max_length, contents, error);
     if (stream != stdin) {
         fclose(stream);

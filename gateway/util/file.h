@@ -5,6 +5,7 @@
 #include <aligate/error.h>
 
 #include <stdint.h>
+#include <stdio.h>
 
 /* bytes is followed by a NUL that length does not count. The caller frees it. */
 struct file_contents {
@@ -15,6 +16,11 @@ struct file_contents {
 /* Fails if the file cannot be read or is longer than max_length. */
 bool file_read(const char *path, size_t max_length, struct file_contents *contents,
                struct aligate_error *error);
+
+/* The same in two steps, for a caller that looks at the start first. The second closes the stream. */
+FILE *file_open(const char *path, struct aligate_error *error);
+bool file_read_opened(FILE *stream, const char *path, size_t max_length, struct file_contents *contents,
+                      struct aligate_error *error);
 
 /* Turns text as editors and spreadsheets save it into UTF-8 with LF line ends: UTF-8 or UTF-16 with or
  * without a byte-order mark, else Windows-1252; CRLF or CR. Fails, leaving contents as they were, on what is
