@@ -150,19 +150,14 @@ static bool take_answer(struct ali_link *link, const struct request *request,
                         const struct aligate_frame *frame)
 {
     struct call *call = request->call;
-    struct aligate_frame addressed = *frame;
-    addressed.position = (int)request->id;
     const struct ali_source_config *config = config_of(&link->base);
     struct answer answer;
     struct relayed_screen screen;
     struct aligate_error error;
     answer_init(&answer);
     bool matches = relayed_screen_read(call->core, &config->feed, frame, &screen, &answer.record, &error);
-    /* Such a frame was matched by a number in its text, which may be another caller's callback. */
-    bool is_others = frame->position != addressed.position && config->verify_key && answer.record.key[0] &&
-                     strcmp(answer.record.key, call->key) != 0;
-    if (is_others || !host_positions_take_answer(positions_of(&link->base), config, &addressed,
-                                                 answer.record.key, call->core->now_us)) {
+    if (!host_positions_take_answer(positions_of(&link->base), config, frame, (int)request->id,
+                                    answer.record.key, call->core->now_us)) {
         return false;
     }
     uint8_t received[ALIGATE_FRAME_MAX];

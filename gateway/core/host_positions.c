@@ -151,16 +151,10 @@ static bool is_owed_anywhere(const struct host_positions *positions, const char 
     return false;
 }
 
-int host_positions_addressed(const struct host_positions *positions, const struct ali_source_config *config,
-                             const struct aligate_frame *frame, int64_t now_us)
+/* The number of the one bid whose key the frame names, unless a late answer could name it too. */
+static int find_by_key(const struct host_positions *positions, const struct aligate_frame *frame,
+                       int64_t now_us)
 {
-    if (config->lowest_position == config->highest_position) {
-        return (int)config->lowest_position;
-    }
-    if (frame->position >= config->lowest_position && frame->position <= config->highest_position) {
-        return frame->position;
-    }
-    /* No bid ever had that number, so only the key can tell. */
     int found = -1;
     for (int i = 0; i < HOST_POSITION_COUNT; i++) {
         const struct host_position *position = &positions->numbers[i];
@@ -172,6 +166,31 @@ int host_positions_addressed(const struct host_positions *positions, const struc
         }
     }
     return found >= 0 && is_owed_anywhere(positions, positions->numbers[found].key, now_us) ? -1 : found;
+}
+
+/* Whether a frame cannot answer any bid that its own number has had lately. */
+static bool is_foreign_to(const struct host_position *position, const struct aligate_frame *frame,
+                          int64_t now_us)
+{
+    return !position->is_lent && !is_owed(position, now_us) && !frame_names_key(frame, position->key) &&
+           !frame_names_key(frame, position->previous_key);
+}
+
+int host_positions_addressed(const struct host_positions *positions, const struct ali_source_config *config,
+                             const struct aligate_frame *frame, int64_t now_us)
+{
+    int number = frame->position;
+    if (config->lowest_position == config->highest_position) {
+        return (int)config->lowest_position;
+    }
+    if (number < config->lowest_position || number > config->highest_position) {
+        return find_by_key(positions, frame, now_us);
+    }
+    bool may_be_fixed =
+        !positions->numbers_vary && (!positions->has_answered || positions->last_number == number);
+    bool tells_nothing = may_be_fixed && (positions->has_ignored_a_number ||
+                                          is_foreign_to(&positions->numbers[number], frame, now_us));
+    return tells_nothing ? find_by_key(positions, frame, now_us) : number;
 }
 
 /* Whether the key is known to be that of a caller, now or lately. */
@@ -232,17 +251,17 @@ static bool repeats_keyless_answer(const struct host_positions *positions, int n
     return is_repeat && strcmp(given_for, positions->numbers[number].key) != 0;
 }
 
-static bool is_answer(const struct host_positions *positions, const struct ali_source_config *config,
-                      const struct aligate_frame *frame, const char *stated_key, int64_t now_us)
+static bool is_answer(const struct host_positions *positions, const struct host_position *position,
+                      const struct ali_source_config *config, const struct aligate_frame *frame,
+                      const char *stated_key, int64_t now_us)
 {
-    const struct host_position *position = &positions->numbers[frame->position];
     bool is_new_key = strcmp(position->key, position->previous_key) != 0;
     if (strcmp(stated_key, position->key) == 0) {
         return true;
     }
     bool is_verified = stated_key[0] && config->verify_key;
     uint64_t digest = digest_of(frame->text, frame->length);
-    if (repeats_keyless_answer(positions, frame->position, digest,
+    if (repeats_keyless_answer(positions, (int)(position - positions->numbers), digest,
                                now_us - MS_TO_US(config->late_window_ms))) {
         return false;
     }
@@ -265,18 +284,26 @@ static bool is_answer(const struct host_positions *positions, const struct ali_s
 }
 
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,
-                                const struct aligate_frame *frame, const char *stated_key, int64_t now_us)
+                                const struct aligate_frame *frame, int addressed, const char *stated_key,
+                                int64_t now_us)
 {
-    if (!is_answer(positions, config, frame, stated_key, now_us)) {
+    struct host_position *position = &positions->numbers[addressed];
+    /* The number by which such a frame was matched may be another caller's callback. */
+    bool is_others = frame->position != addressed && config->verify_key && stated_key[0] &&
+                     strcmp(stated_key, position->key) != 0;
+    if (is_others || !is_answer(positions, position, config, frame, stated_key, now_us)) {
         return false;
     }
-    struct host_position *position = &positions->numbers[frame->position];
     position->was_answered = true;
     position->answer_digest = digest_of(frame->text, frame->length);
+    positions->numbers_vary |= positions->has_answered && positions->last_number != frame->position;
+    positions->has_ignored_a_number |= frame->position != addressed;
+    positions->last_number = frame->position;
+    positions->has_answered = true;
     if (strcmp(stated_key, position->key) != 0) {
         struct keyless_answer *kept = &positions->keyless[positions->keyless_count++ % HOST_KEYLESS_ANSWERS];
         *kept = (struct keyless_answer){
-            .digest = position->answer_digest, .taken_us = now_us, .number = (int8_t)frame->position};
+            .digest = position->answer_digest, .taken_us = now_us, .number = (int8_t)addressed};
         memcpy(kept->key, position->key, sizeof kept->key);
     }
     return true;

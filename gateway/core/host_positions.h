@@ -21,6 +21,9 @@ struct host_positions {
         uint64_t owed_keys;
         uint64_t answer_digest; /* Of the last answer that was taken. */
     } numbers[HOST_POSITION_COUNT];
+    /* Of the answers that were taken: some hosts put one number on all of them. */
+    int last_number;
+    bool has_answered, numbers_vary, has_ignored_a_number;
 
     /* A ring of the last answers that did not state their key. Only their text gives a repeat away. */
     struct keyless_answer {
@@ -46,10 +49,12 @@ void host_position_return(struct host_position *position, const struct ali_sourc
  * give numbers back. */
 int host_positions_addressed(const struct host_positions *positions, const struct ali_source_config *config,
                              const struct aligate_frame *frame, int64_t now_us);
-/* Whether a frame can only be the answer to the bid that holds its number. If so it is noted as that.
+/* Whether a frame can only be the answer to the bid that holds the addressed number.
+ * If so it is noted as that.
  * stated_key is what the layout read as the key, or empty. */
 bool host_positions_take_answer(struct host_positions *positions, const struct ali_source_config *config,
-                                const struct aligate_frame *frame, const char *stated_key, int64_t now_us);
+                                const struct aligate_frame *frame, int addressed, const char *stated_key,
+                                int64_t now_us);
 
 /* Whether the key is in the text, with or without a telephone number's punctuation. */
 bool frame_names_key(const struct aligate_frame *frame, const char *key);

@@ -5,6 +5,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Above every summit. A Z of this size is filler, such as 99999. */
+#define FILLER_Z_M 9000
+
 static bool datum_holds_for(const struct feed_config *feed, const struct class_table *classes,
                             const struct service_class *class)
 {
@@ -49,6 +52,10 @@ bool relayed_screen_read(struct core *core, const struct feed_config *feed, cons
     if (isnan(position->altitude_m) && !isnan(z_m)) {
         screen->unplaced_z_m = z_m;
         record->no_height = ALIGATE_UNKNOWN_DATUM;
+    }
+    if (fabs(z_m) >= FILLER_Z_M) {
+        screen->unplaced_z_m = z_m;
+        position->altitude_m = NAN;
     }
     bool is_wireline = class && !class->is_wireless && isnan(position->altitude_m);
     screen->kind = is_wireline ? RELAYED_WIRELINE : RELAYED_LOCATION;

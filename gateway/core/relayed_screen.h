@@ -16,7 +16,8 @@ struct relayed_screen {
     enum relayed_kind kind;
     bool keeps_text; /* It may gain rows, but is never written in another layout. */
     struct aligate_screen_context context;
-    /* A Z of doubtful datum, or NAN. It stays out of the record, whose altitude is above the ellipsoid. */
+    /* A Z of doubtful datum or size, or NAN. It stays out of the record, whose altitude is above the
+     * ellipsoid. */
     double unplaced_z_m;
 };
 

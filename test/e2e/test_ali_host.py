@@ -73,7 +73,7 @@ def test_height_is_appended_or_the_screen_is_rewritten(inline):
 def test_what_has_no_height_passes_unchanged(inline):
     running, county, host = inline()
     city = running.psap("city")
-    for text in zunc(z="", z_unc=""), zunc(kind="WPH1"), zunc(kind="XXXX"):
+    for text in zunc(z="", z_unc=""), zunc(z=99999), zunc(z=-9999), zunc(kind="WPH1"), zunc(kind="XXXX"):
         assert relay(county, host, text) == text
     for text, kind in (zunc(kind="RESD"), "2"), ("(212) 555-0150 NO RECORD FOUND", "9"), ("TRY LATER", "1"):
         assert relay(county, host, text, kind) == relay(city, host, text, kind) == text
@@ -205,7 +205,7 @@ def test_a_screen_with_another_number_is_dropped_only_if_that_is_a_callers(inlin
     running.wait_for("dropped an answer .*verify-key")
 
 
-@pytest.mark.parametrize("source, position", [("", 0), ("", None), ("highest-position: 1,", 42)])
+@pytest.mark.parametrize("source, position", [("", 0), ("", 1), ("", None), ("highest-position: 1,", 42)])
 def test_a_host_that_does_not_give_the_position_back(inline, source, position):
     _, county, host = inline(source)
     for key in KEY, KEY, OTHER_KEY:
