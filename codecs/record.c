@@ -22,6 +22,7 @@ const struct aligate_text_field aligate_text_fields[] = {
     FIELD(pressure),     FIELD(cell),          FIELD(sector),
     FIELD(method),       FIELD(psap_id),       FIELD(psap_name),
     FIELD(police),       FIELD(fire),          FIELD(ems),
+    FIELD(county),       FIELD(country),       FIELD(error_code),
 };
 const size_t aligate_text_field_count = sizeof aligate_text_fields / sizeof *aligate_text_fields;
 
@@ -49,6 +50,15 @@ static const struct {
     [ALIGATE_OUTCOME_LINK_DOWN] = {"link-down", "LOCATION LINK DOWN - REBID"},
     [ALIGATE_OUTCOME_OVERLOADED] = {"overloaded", "GATEWAY BUSY - REBID"},
     [ALIGATE_OUTCOME_NO_RECORD] = {"no-record", "NO RECORD FOUND"},
+    [ALIGATE_OUTCOME_MALFORMED_REQUEST] = {"malformed-request", "CARRIER CANNOT READ THE REQUEST"},
+    [ALIGATE_OUTCOME_UNSUPPORTED] = {"unsupported", "CARRIER: REQUEST NOT SUPPORTED"},
+    [ALIGATE_OUTCOME_CARRIER_TIMEOUT] = {"carrier-timeout", "CARRIER TIMED OUT - REBID"},
+    [ALIGATE_OUTCOME_CARRIER_BUSY] = {"carrier-busy", "CARRIER BUSY - REBID"},
+    [ALIGATE_OUTCOME_WRONG_TYPE] = {"wrong-location-type", "CARRIER LACKS THE LOCATION TYPE"},
+    [ALIGATE_OUTCOME_NOT_LOCATABLE] = {"not-locatable", "CARRIER CANNOT LOCATE THE PHONE"},
+    [ALIGATE_OUTCOME_NOT_ALLOWED] = {"not-allowed", "CARRIER: LOCATING NOT ALLOWED"},
+    [ALIGATE_OUTCOME_BY_REFERENCE] = {"by-reference", "LOCATION URI NOT FOLLOWED"},
+    [ALIGATE_OUTCOME_HTTP_ERROR] = {"http-error", "CARRIER HTTP ERROR - REBID"},
 };
 
 void aligate_record_init(struct aligate_record *record)
@@ -65,6 +75,26 @@ void aligate_record_init(struct aligate_record *record)
 bool aligate_has_position(const struct aligate_record *record)
 {
     return !isnan(record->position.lat) && !isnan(record->position.lon);
+}
+
+void aligate_swap_position(struct aligate_record *record)
+{
+    struct aligate_position *position = &record->position;
+    if (aligate_has_position(record) && fabs(position->lon) <= 90) {
+        double lat = position->lon;
+        position->lon = position->lat;
+        position->lat = lat;
+        record->swap = ALIGATE_SWAP_CORRECTED;
+    }
+}
+
+const char *aligate_swap_name(enum aligate_swap swap)
+{
+    static const char *const names[] = {
+        [ALIGATE_SWAP_SUSPECTED] = "suspected",
+        [ALIGATE_SWAP_CORRECTED] = "corrected",
+    };
+    return names[swap];
 }
 
 const char *aligate_outcome_name(enum aligate_outcome outcome)

@@ -19,6 +19,7 @@ static const struct {
     [ALIGATE_UNKNOWN_NO_BUILDING] = {"no-building", "NO BUILDING HERE"},
     [ALIGATE_UNKNOWN_ABOVE_ROOFS] = {"above-roofs", "ABOVE NEARBY ROOFS"},
     [ALIGATE_UNKNOWN_BELOW_FLOORS] = {"below-floors", "BELOW KNOWN FLOORS"},
+    [ALIGATE_UNKNOWN_SWAPPED] = {"swapped-position", "LAT/LON SWAPPED?"},
 };
 
 const char *aligate_unknown_name(enum aligate_unknown reason)

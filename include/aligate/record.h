@@ -43,6 +43,15 @@ enum aligate_outcome {
     ALIGATE_OUTCOME_LINK_DOWN,
     ALIGATE_OUTCOME_OVERLOADED,
     ALIGATE_OUTCOME_NO_RECORD,
+    ALIGATE_OUTCOME_MALFORMED_REQUEST,
+    ALIGATE_OUTCOME_UNSUPPORTED,
+    ALIGATE_OUTCOME_CARRIER_TIMEOUT,
+    ALIGATE_OUTCOME_CARRIER_BUSY,
+    ALIGATE_OUTCOME_WRONG_TYPE,
+    ALIGATE_OUTCOME_NOT_LOCATABLE,
+    ALIGATE_OUTCOME_NOT_ALLOWED,
+    ALIGATE_OUTCOME_BY_REFERENCE,
+    ALIGATE_OUTCOME_HTTP_ERROR,
     ALIGATE_OUTCOME_COUNT
 };
 
@@ -50,6 +59,12 @@ enum aligate_service {
     ALIGATE_SERVICE_UNSTATED, /* A standard class of service speaks for itself. */
     ALIGATE_SERVICE_WIRELINE,
     ALIGATE_SERVICE_WIRELESS
+};
+
+enum aligate_swap {
+    ALIGATE_SWAP_NONE,
+    ALIGATE_SWAP_SUSPECTED, /* Latitude and longitude look swapped, and stand as they came. */
+    ALIGATE_SWAP_CORRECTED  /* A source's setting has exchanged them. */
 };
 
 /* Text is UTF-8 without control characters: fill it through aligate_text_set. */
@@ -60,7 +75,7 @@ struct aligate_record {
     char name[64];
     char house_number[16], house_suffix[8], prefix_direction[8];
     char street[96], street_suffix[16], post_direction[8];
-    char community[48], state[8], zip[16];
+    char community[48], state[32], zip[16], county[48], country[4];
     char location[128]; /* The free-text LOC field. */
     /* The subaddress as the carrier sent it. pressure is text too: no altitude is ever derived from it. */
     char building[32], carrier_floor[24], unit[24], room[24], seat[16], milepost[24], landmark[48];
@@ -68,6 +83,7 @@ struct aligate_record {
     char cell[16], sector[8];
     char method[32]; /* How the position was found, such as "A-GPS". */
     char psap_id[8], psap_name[40], police[48], fire[48], ems[48];
+    char error_code[32]; /* A failure as its protocol names it, such as "MLP 105". */
 
     char class_text[8]; /* A local wording, which screens show in place of class_of_service. */
     enum aligate_service service;
@@ -76,7 +92,9 @@ struct aligate_record {
 
     enum aligate_outcome outcome;
     struct aligate_position position;
-    bool cell_sector;    /* The position is that of a cell, not of the caller. */
+    bool cell_sector; /* The position is that of a cell, not of the caller. */
+    bool is_uniform;  /* Any point of the shape is as likely as another, so it is never scaled down. */
+    enum aligate_swap swap;
     int64_t fix_time_ms; /* When the position was found, since 1970 UTC. */
 
     enum aligate_unknown no_height,
@@ -88,6 +106,11 @@ struct aligate_record {
 /* Makes everything missing. */
 void aligate_record_init(struct aligate_record *record);
 bool aligate_has_position(const struct aligate_record *record);
+
+/* Exchanges latitude and longitude and marks the record, unless the result would be no place on earth. */
+void aligate_swap_position(struct aligate_record *record);
+/* As JSON gives it: "suspected", "corrected" or NULL. */
+const char *aligate_swap_name(enum aligate_swap swap);
 
 /* The outcome as JSON gives it, such as "timeout". */
 const char *aligate_outcome_name(enum aligate_outcome outcome);

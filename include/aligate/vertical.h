@@ -22,6 +22,7 @@ enum aligate_unknown {
     ALIGATE_UNKNOWN_NO_BUILDING,
     ALIGATE_UNKNOWN_ABOVE_ROOFS,
     ALIGATE_UNKNOWN_BELOW_FLOORS,
+    ALIGATE_UNKNOWN_SWAPPED,
 };
 
 /* The reason as JSON gives it, such as "no-altitude". NULL for ALIGATE_KNOWN. */

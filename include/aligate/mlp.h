@@ -1,0 +1,41 @@
+/* The emergency location service of OMA MLP 3.1 and 3.5, as a client. xml.h has the common rules. */
+#ifndef ALIGATE_MLP_H
+#define ALIGATE_MLP_H
+
+#include <aligate/xml.h>
+
+#define ALIGATE_MLP_MEDIA_TYPE "text/xml"
+
+enum aligate_mlp_version {
+    ALIGATE_MLP_3_1,
+    ALIGATE_MLP_3_5,
+};
+
+/* Empty texts are left out, or take the default that is named. */
+struct aligate_mlp_request {
+    enum aligate_mlp_version version;
+    char client_id[64], password[128], service_id[64];
+    char msid[32];          /* The key as the carrier wants it, such as "12125550150". */
+    char msid_type[16];     /* MSISDN by default; or MIN, MDN, EME_MSID and so on. */
+    char esrk[24];          /* Written in 3.5 only. */
+    char location_type[24]; /* CURRENT_OR_LAST by default; or CURRENT, LAST, INITIAL. */
+    unsigned response_timer_s;
+};
+
+char *aligate_mlp_write_request(const struct aligate_mlp_request *request);
+bool aligate_mlp_read_request(const void *bytes, size_t length, struct aligate_mlp_request *request,
+                              struct aligate_error *error);
+
+/* Reads an eme_lia, bare or in its svc_result. A result other than 0 gives an outcome, and error_code such as
+ * "MLP 4". With a request, it takes the position that names the request's msid or esrk, and fails if all are
+ * somebody else's. With NULL, it takes the first. */
+bool aligate_mlp_read_answer(const void *bytes, size_t length, const struct aligate_mlp_request *request,
+                             struct aligate_record *record, struct aligate_error *error);
+
+/* For files: hands each position of an answer, or its one result, to take. problem is NULL unless that
+ * position is unreadable. */
+bool aligate_mlp_read_each(const void *bytes, size_t length,
+                           void (*take)(void *context, struct aligate_record *record, const char *problem),
+                           void *context, struct aligate_error *error);
+
+#endif
