@@ -22,6 +22,12 @@ bool endpoint_is_same(const struct endpoint *one, const struct endpoint *other)
            (one->side == 0) == (other->side == 0) && one->is_on_demand == other->is_on_demand;
 }
 
+bool endpoint_allows(const struct endpoint *endpoint, const struct network *peer)
+{
+    return endpoint->kind != ENDPOINT_LISTEN || endpoint->allowed_count == 0 ||
+           networks_contain(endpoint->allowed, endpoint->allowed_count, peer);
+}
+
 const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys)
 {
     *keys = (struct endpoint_keys){
@@ -74,8 +80,31 @@ static bool read_address(struct config_reader *reader, struct endpoint *endpoint
         return yaml_fail(node, reader->error, "'listen' needs an IP address, not the name '%.60s'",
                          endpoint->address.host);
     }
-    return network_is_loopback(&own) || endpoint->allowed_count > 0 ||
-           (endpoint->tls && endpoint->tls->requires_client_certificate) ||
+    return true;
+}
+
+bool endpoint_is_loopback(const struct endpoint *listener)
+{
+    struct network own;
+    return network_parse(listener->address.host, &own, NULL) && network_is_loopback(&own);
+}
+
+bool endpoint_read_listener(struct config_reader *reader, const struct endpoint_keys *keys,
+                            struct endpoint *endpoint)
+{
+    *endpoint = (struct endpoint){.kind = ENDPOINT_LISTEN,
+                                  .text = keys->listen->text,
+                                  .node = keys->listen,
+                                  .max_connections = (size_t)keys->max_connections};
+    return read_address(reader, endpoint) && read_allowed(reader, keys->allow, endpoint) &&
+           tls_config_read(reader, keys->tls, TLS_LISTENS, &endpoint->tls);
+}
+
+static bool check_guarded(struct config_reader *reader, const struct endpoint *endpoint)
+{
+    const struct yaml_node *node = endpoint->node;
+    return endpoint->kind != ENDPOINT_LISTEN || endpoint_is_loopback(endpoint) ||
+           endpoint->allowed_count > 0 || (endpoint->tls && endpoint->tls->requires_client_certificate) ||
            yaml_fail(
                node, reader->error,
                "anyone who reaches %s could use it: list the peers' addresses under 'allow', or require "
@@ -92,7 +121,7 @@ static bool add_addresses(struct config_reader *reader, struct component_config 
         endpoint->kind = kind;
         endpoint->text = item->text;
         endpoint->node = item;
-        if (!read_address(reader, endpoint)) {
+        if (!read_address(reader, endpoint) || !check_guarded(reader, endpoint)) {
             return false;
         }
     }

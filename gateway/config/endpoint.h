@@ -35,6 +35,7 @@ struct endpoint {
 
 /* Whether a link made for one may carry on under the other after a reload. */
 bool endpoint_is_same(const struct endpoint *one, const struct endpoint *other);
+bool endpoint_allows(const struct endpoint *endpoint, const struct network *peer);
 
 struct endpoint_keys {
     const struct yaml_node *listen, *connect, *serial, *allow, *tls;
@@ -50,6 +51,12 @@ const struct yaml_setting *endpoint_keys_table(struct endpoint_keys *keys);
  * spill. */
 bool endpoints_add(struct config_reader *reader, struct component_config *component,
                    const struct yaml_node *owner, const struct endpoint_keys *keys, size_t side);
+
+/* Reads one listener that belongs to no component. Who may use one beyond loopback is for the caller to
+ * check. */
+bool endpoint_read_listener(struct config_reader *reader, const struct endpoint_keys *keys,
+                            struct endpoint *endpoint);
+bool endpoint_is_loopback(const struct endpoint *listener);
 
 /* Fails if two listeners of the config have one address, or two links one serial port. */
 bool endpoints_check_distinct(struct config_reader *reader);

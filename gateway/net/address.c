@@ -49,3 +49,14 @@ void address_format(const struct sockaddr_storage *socket_address, char text[ADD
     snprintf(text, ADDRESS_TEXT_SIZE, socket_address->ss_family == AF_INET6 ? "[%s]:%s" : "%s:%s", host,
              port);
 }
+
+struct network address_network(const struct sockaddr_storage *address)
+{
+    struct network network = {.octets = {[10] = 0xff, 0xff}, .prefix_bits = 128};
+    if (address->ss_family == AF_INET6) {
+        memcpy(network.octets, &((const struct sockaddr_in6 *)address)->sin6_addr, 16);
+    } else {
+        memcpy(network.octets + 12, &((const struct sockaddr_in *)address)->sin_addr, 4);
+    }
+    return network;
+}

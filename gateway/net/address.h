@@ -3,6 +3,7 @@
 #define GATEWAY_NET_ADDRESS_H
 
 #include "gateway/util/host_port.h"
+#include "gateway/util/network.h"
 
 #include <sys/socket.h>
 
@@ -18,5 +19,6 @@ bool address_resolve(const struct host_port *address, struct sockaddr_storage *s
 
 /* As HOST:PORT. */
 void address_format(const struct sockaddr_storage *socket_address, char text[ADDRESS_TEXT_SIZE]);
+struct network address_network(const struct sockaddr_storage *address);
 
 #endif

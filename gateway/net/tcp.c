@@ -39,23 +39,6 @@ static void tune(uv_tcp_t *tcp)
     }
 }
 
-static struct network network_of(const struct sockaddr_storage *address)
-{
-    struct network network = {.octets = {[10] = 0xff, 0xff}, .prefix_bits = 128};
-    if (address->ss_family == AF_INET6) {
-        memcpy(network.octets, &((const struct sockaddr_in6 *)address)->sin6_addr, 16);
-    } else {
-        memcpy(network.octets + 12, &((const struct sockaddr_in *)address)->sin_addr, 4);
-    }
-    return network;
-}
-
-static bool is_allowed(const struct endpoint *endpoint, const struct network *peer)
-{
-    return endpoint->kind != ENDPOINT_LISTEN || endpoint->allowed_count == 0 ||
-           networks_contain(endpoint->allowed, endpoint->allowed_count, peer);
-}
-
 const char *tcp_checked_host(const struct endpoint *endpoint)
 {
     return endpoint->kind == ENDPOINT_CONNECT ? endpoint->address.host : NULL;
@@ -63,7 +46,7 @@ const char *tcp_checked_host(const struct endpoint *endpoint)
 
 const char *tcp_objection(struct connection *connection, const struct endpoint *endpoint)
 {
-    if (!is_allowed(endpoint, &connection->peer)) {
+    if (!endpoint_allows(endpoint, &connection->peer)) {
         return "no longer under 'allow'";
     }
     if (!endpoint->tls != !connection->tls) {
@@ -109,8 +92,8 @@ static void admit(struct port *port, struct connection *connection)
         return;
     }
     address_format(&address, connection->peer_text);
-    connection->peer = network_of(&address);
-    bool is_stranger = !is_allowed(port->endpoint, &connection->peer);
+    connection->peer = address_network(&address);
+    bool is_stranger = !endpoint_allows(port->endpoint, &connection->peer);
     if (is_stranger || takes_reserved_descriptor(connection)) {
         port_refuse(port, connection->peer_text, is_stranger ? "not under 'allow'" : "too many open files");
         connection_close(connection);
@@ -190,6 +173,21 @@ void tcp_unlisten(struct port *port)
     uv_close((uv_handle_t *)&listener->tcp, on_listener_closed);
 }
 
+int tcp_bind_and_listen(uv_tcp_t *tcp, const struct host_port *wanted, uv_connection_cb on_peer,
+                        char text[ADDRESS_TEXT_SIZE])
+{
+    struct sockaddr_storage address;
+    int length = sizeof address;
+    int status = address_from_number(wanted, &address) ? 0 : UV_EINVAL;
+    status = status ? status : uv_tcp_bind(tcp, (const struct sockaddr *)&address, 0);
+    status = status ? status : uv_listen((uv_stream_t *)tcp, SOMAXCONN, on_peer);
+    status = status ? status : uv_tcp_getsockname(tcp, (struct sockaddr *)&address, &length);
+    if (status == 0) {
+        address_format(&address, text);
+    }
+    return status;
+}
+
 bool tcp_listen(struct net *net, struct port *port, struct aligate_error *error)
 {
     struct listener *listener = calloc(1, sizeof *listener);
@@ -200,18 +198,12 @@ bool tcp_listen(struct net *net, struct port *port, struct aligate_error *error)
     listener->port = port;
     port->host_data = listener;
     uv_tcp_init(net->loop, &listener->tcp);
-    struct sockaddr_storage address;
-    int length = sizeof address;
-    int status = address_from_number(&port->endpoint->address, &address) ? 0 : UV_EINVAL;
-    status = status ? status : uv_tcp_bind(&listener->tcp, (const struct sockaddr *)&address, 0);
-    status = status ? status : uv_listen((uv_stream_t *)&listener->tcp, SOMAXCONN, on_connection);
-    status = status ? status : uv_tcp_getsockname(&listener->tcp, (struct sockaddr *)&address, &length);
+    char text[ADDRESS_TEXT_SIZE];
+    int status = tcp_bind_and_listen(&listener->tcp, &port->endpoint->address, on_connection, text);
     if (status != 0) {
         tcp_unlisten(port);
         return aligate_fail(error, "cannot listen: %s", uv_strerror(status));
     }
-    char text[ADDRESS_TEXT_SIZE];
-    address_format(&address, text);
     component_log(port->component, LOG_LEVEL_INFO, "listening on %s", text);
     return true;
 }

@@ -18,4 +18,8 @@ size_t tcp_descriptor_limit(void);
 bool tcp_connect(struct net *net, struct link *link, struct aligate_error *error);
 void tcp_abandon_lookup(struct connection *connection);
 
+/* Returns 0 or libuv's error. text gets the address, with the port that was picked for port 0. */
+int tcp_bind_and_listen(uv_tcp_t *tcp, const struct host_port *wanted, uv_connection_cb on_peer,
+                        char text[ADDRESS_TEXT_SIZE]);
+
 #endif

@@ -48,16 +48,24 @@ static long control_wire(BIO *wire, int command, long number, void *pointer)
     return command == BIO_CTRL_FLUSH;
 }
 
+static BIO_METHOD *wire_method;
+
+static void create_wire_method(void)
+{
+    wire_method = BIO_meth_new(BIO_TYPE_SOURCE_SINK, "link");
+    if (wire_method) {
+        BIO_meth_set_read_ex(wire_method, read_wire);
+        BIO_meth_set_write_ex(wire_method, write_wire);
+        BIO_meth_set_ctrl(wire_method, control_wire);
+    }
+}
+
 /* OpenSSL's memory BIOs would copy every byte again, and keep their largest size on every idle link. */
 static BIO *create_wire(struct tls_session *session)
 {
-    static BIO_METHOD *method;
-    if (!method && (method = BIO_meth_new(BIO_TYPE_SOURCE_SINK, "link"))) {
-        BIO_meth_set_read_ex(method, read_wire);
-        BIO_meth_set_write_ex(method, write_wire);
-        BIO_meth_set_ctrl(method, control_wire);
-    }
-    BIO *wire = method ? BIO_new(method) : NULL;
+    static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
+    BIO *wire =
+        CRYPTO_THREAD_run_once(&once, create_wire_method) && wire_method ? BIO_new(wire_method) : NULL;
     if (wire) {
         BIO_set_data(wire, session);
         BIO_set_init(wire, 1);
