@@ -6,6 +6,13 @@ list(TRANSFORM commands REPLACE "(.*)\\.c" "COMMAND(\\1)")
 list(JOIN commands "" commands)
 set_source_files_properties(main.c PROPERTIES COMPILE_DEFINITIONS "COMMANDS=${commands}")
 
+# Likewise each NAME_report.c under gateway/report defines NAME_report, a kind of `aligate report`.
+file(GLOB_RECURSE reports CONFIGURE_DEPENDS ../report/*_report.c)
+list(TRANSFORM reports REPLACE ".*/(.*)\\.c" "COMMAND(\\1)")
+list(SORT reports)
+list(JOIN reports "" reports)
+set_source_files_properties(report_command.c PROPERTIES COMPILE_DEFINITIONS "REPORTS=${reports}")
+
 # Every layer but the site compiler, so that the daemon never depends on GDAL.
 get_property(libraries GLOBAL PROPERTY gateway_libraries)
 list(REMOVE_ITEM libraries gateway_site)

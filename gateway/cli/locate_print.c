@@ -1,8 +1,8 @@
 #include "gateway/cli/locate_print.h"
 
+#include "gateway/util/csv_output.h"
 #include "gateway/util/parse.h"
 
-#include <csv.h>
 #include <math.h>
 #include <string.h>
 
@@ -103,37 +103,20 @@ static void number_cell(FILE *out, double value)
     fputc(',', out);
 }
 
-/* The apostrophe keeps a spreadsheet from running the text as a formula. */
-static void text_cell(FILE *out, const char *text, char end)
-{
-    if (text && text[0]) {
-        char cell[600];
-        double number;
-        snprintf(cell, sizeof cell, "%s%s",
-                 strchr("=+-@", text[0]) && !parse_number(text, &number) ? "'" : "", text);
-        if (strpbrk(cell, ",;\"")) {
-            csv_fwrite(out, cell, strlen(cell));
-        } else {
-            fputs(cell, out);
-        }
-    }
-    fputc(end, out);
-}
-
 static void floor_cells(FILE *out, const struct aligate_floor *floor)
 {
-    text_cell(out, floor->floors[0].label, ',');
-    text_cell(out, floor->floors[floor->floor_count - 1].label, ',');
+    csv_put_text(out, floor->floors[0].label, ',');
+    csv_put_text(out, floor->floors[floor->floor_count - 1].label, ',');
     fprintf(out, "%d,%d,%s,%s,%s,", floor->low, floor->high, aligate_basis_name(floor->basis),
             floor->may_be_outside ? "yes" : "no", floor->may_be_on_roof ? "yes" : "no");
-    text_cell(out, floor->building_dominates ? building_title(&floor->buildings[0]) : "", ',');
-    text_cell(out, floor->quadrant, ',');
+    csv_put_text(out, floor->building_dominates ? building_title(&floor->buildings[0]) : "", ',');
+    csv_put_text(out, floor->quadrant, ',');
     char units[sizeof floor->units + 2 * ALIGATE_MAX_UNITS] = "";
     for (size_t i = 0; i < floor->unit_count; i++) {
         size_t used = strlen(units);
         snprintf(units + used, sizeof units - used, "%s%s", i ? ", " : "", floor->units[i]);
     }
-    text_cell(out, units, ',');
+    csv_put_text(out, units, ',');
 }
 
 void locate_print_row(FILE *out, const struct aligate_record *record, const char *problem)
@@ -153,12 +136,12 @@ void locate_print_row(FILE *out, const struct aligate_record *record, const char
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         number_cell(out, numbers[i]);
     }
-    text_cell(out, aligate_unknown_name(record->no_height), ',');
+    csv_put_text(out, aligate_unknown_name(record->no_height), ',');
     if (record->no_floor) {
         fputs(",,,,,,,,,,", out);
     } else {
         floor_cells(out, &record->floor);
     }
-    text_cell(out, aligate_unknown_name(record->no_floor), ',');
-    text_cell(out, problem, '\n');
+    csv_put_text(out, aligate_unknown_name(record->no_floor), ',');
+    csv_put_text(out, problem, '\n');
 }

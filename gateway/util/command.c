@@ -58,7 +58,7 @@ static void list_commands(FILE *out, const char *program, const char *summary,
 {
     fprintf(out, "%s\n\nUsage: %s COMMAND [OPTIONS]\n\n", summary, program);
     for (size_t i = 0; commands[i]; i++) {
-        fprintf(out, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-11s %s\n", commands[i]->name, commands[i]->summary);
     }
     fprintf(out, "\nExit status: 0 done, 1 failed, 2 wrong usage.\n");
     fprintf(out, "Each command has an example: %s COMMAND --help\n", program);
@@ -95,7 +95,13 @@ int command_dispatch(const char *program, const char *summary, const struct comm
     struct nearest nearest = {.wanted = argv[1]};
     for (size_t i = 0; commands[i]; i++) {
         if (strcmp(argv[1], commands[i]->name) == 0) {
-            snprintf(running, sizeof running, "%s %s", program, argv[1]);
+            char name[sizeof running];
+            snprintf(name, sizeof name, "%s %s", program, argv[1]);
+            if (commands[i]->subcommands) {
+                return command_dispatch(name, commands[i]->help, commands[i]->subcommands, argc - 1,
+                                        argv + 1);
+            }
+            memcpy(running, name, sizeof running);
             return run_command(commands[i], argc - 1, argv + 1);
         }
         nearest_consider(&nearest, commands[i]->name);

@@ -18,6 +18,8 @@ struct command {
     const char *summary;               /* One line, for the program's own --help. */
     const char *help;                  /* Usage, options and an example. */
     int (*run)(int argc, char **argv); /* argv[0] is the command's name. Returns the exit status. */
+    /* In place of run: NULL-terminated commands, which are listed after help. */
+    const struct command *const *subcommands;
 };
 
 /* A program's main: answers --help and --version, or runs one of the NULL-terminated commands. */

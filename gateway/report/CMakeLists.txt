@@ -1,0 +1,1 @@
+gateway_library(report gateway_journal gateway_json gateway_util m)
