@@ -212,6 +212,18 @@ void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t
     }
 }
 
+size_t e2_description_count_unknown(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                    size_t length)
+{
+    size_t count = 0;
+    struct e2_element_span span;
+    for (size_t at = 0; e2_description_next(bytes, length, &at, &span);) {
+        count += span.text_length > 0 && element_named(profile, bytes + span.name_offset, span.name_length) ==
+                                             ALIGATE_E2_ELEMENT_COUNT;
+    }
+    return count;
+}
+
 static const char *location_name(const struct aligate_e2_profile *profile)
 {
     size_t i = 0;

@@ -25,6 +25,10 @@ bool e2_description_next(const uint8_t *bytes, size_t length, size_t *at, struct
 void e2_description_read(const struct aligate_e2_profile *profile, const uint8_t *bytes, size_t length,
                          struct aligate_record *record);
 
+/* How many elements with text have a name that the profile lacks. */
+size_t e2_description_count_unknown(const struct aligate_e2_profile *profile, const uint8_t *bytes,
+                                    size_t length);
+
 /* Where more text for the LOC element goes in a description, and what must surround it there. */
 struct e2_location_place {
     size_t offset;

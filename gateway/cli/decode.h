@@ -11,6 +11,8 @@
 
 #include <jansson.h>
 
+#define DECODE_MAX_FILE_BYTES (256u << 20)
+
 struct decoder {
     const char *file_name; /* As messages give it. */
     bool json;
@@ -72,6 +74,12 @@ bool decode_capture(struct decoder *decoder, FILE *file, struct aligate_error *e
 /* Shows the frame's text, and its fields too if it matches the layout. */
 void decode_captured_frame(struct decoder *decoder, struct decode_place place,
                            const struct aligate_frame *frame);
+
+/* The octets of all the lines of a hex file, joined. octets has room for half of the file. Warns of a line
+ * that is not hex. */
+size_t decode_hex_octets(const struct file_contents *contents, const char *file_name, uint8_t *octets);
+/* Takes the command's arguments, and returns its exit status. */
+int decode_suggest_profile(int argc, char **argv);
 
 /* Prints every element of a frame with its offset, as far as it can be followed. */
 void decode_print_tree(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length);

@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-#define MAX_FILE_BYTES (256u << 20)
-
 /* The first that recognises a file decodes it. Those that take bytes come before those that take text. */
 static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_spill_input,
                                                     &decode_saved_spill_input, &decode_hex_input, NULL};
@@ -35,7 +33,7 @@ static bool decode_file(struct decoder *decoder, const char *path, struct aligat
         return decode_capture(decoder, file, error);
     }
     struct file_contents contents;
-    if (!file || !file_read_opened(file, path, MAX_FILE_BYTES, &contents, error)) {
+    if (!file || !file_read_opened(file, path, DECODE_MAX_FILE_BYTES, &contents, error)) {
         return false;
     }
     struct aligate_error not_text = {0};
@@ -62,6 +60,9 @@ static bool open_options(struct decoder *decoder, const char *site, const char *
 
 static int run(int argc, char **argv)
 {
+    if (command_has_option(argc, argv, "suggest-profile")) {
+        return decode_suggest_profile(argc, argv);
+    }
     struct decoder decoder = {0};
     const char *path, *site = NULL, *layout = NULL, *profile = NULL;
     const struct command_option options[] = {
@@ -91,6 +92,7 @@ const struct command decode_command = {
     .name = "decode",
     .summary = "Explain saved messages, field by field",
     .help = "Usage: aligate decode [--json] [--site PACK] [--layout NAME|FILE] [--profile NAME|FILE] FILE\n"
+            "       aligate decode --suggest-profile [--dialect N] FILE\n"
             "\n"
             "Prints each E2 message in FILE as a tree with offsets. FILE is hex, a message a line with\n"
             "# comments; raw bytes; or a pcap or pcapng capture, whose bids and screens are shown too.\n"
@@ -101,6 +103,8 @@ const struct command decode_command = {
             "  --layout NAME|FILE    Also show each answer's screen, such as nena-z-height. If FILE is a\n"
             "                        saved ALI screen or CAD spill, show its fields (docs/layouts.md)\n"
             "  --profile NAME|FILE   The carrier's E2 tags and framing (docs/e2.md)\n"
+            "  --suggest-profile     Print a profile that fits FILE's messages, for a person to review\n"
+            "  --dialect N           Which one, if a capture holds several carriers' dialects\n"
             "\n"
             "Example:\n"
             "  echo e412c70400000001e80aea08cf0101300380010a | aligate decode -\n",

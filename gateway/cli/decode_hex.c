@@ -131,20 +131,46 @@ static bool continues(const struct decoder *decoder, struct block *block, size_t
            !has_transaction_id(decoder, block->octets + block->length, count);
 }
 
+static bool parse_line(const struct text_line *line, uint8_t *octets, size_t *count,
+                       struct aligate_error *error)
+{
+    if (!hex_parse(line->text, line->length, octets, count, error)) {
+        return false;
+    }
+    /* text2pcap wants an offset before each message. */
+    if (*count > 3 && strncmp(line->text, "000000 ", 7) == 0) {
+        *count -= 3;
+        memmove(octets, octets + 3, *count);
+    }
+    return true;
+}
+
+size_t decode_hex_octets(const struct file_contents *contents, const char *file_name, uint8_t *octets)
+{
+    struct hex_reader reader = {contents->bytes, 0, '#'};
+    struct text_line line;
+    size_t length = 0;
+    for (bool more = skip_titles(&reader, &line, NULL); more; more = next_line(&reader, &line)) {
+        size_t count;
+        struct aligate_error error;
+        if (parse_line(&line, octets + length, &count, &error)) {
+            length += count;
+        } else {
+            command_message("%s:%zu: skipped: %s", file_name, line.number, error.message);
+        }
+    }
+    return length;
+}
+
 static void take_line(struct decoder *decoder, struct block *block, const struct text_line *line)
 {
     uint8_t *octets = block->octets + block->length;
     size_t count;
     struct aligate_error error;
-    if (!hex_parse(line->text, line->length, octets, &count, &error)) {
+    if (!parse_line(line, octets, &count, &error)) {
         flush_block(decoder, block);
         decode_complain(decoder, (struct decode_place){.line = line->number}, "%s", error.message);
         return;
-    }
-    /* text2pcap wants an offset before each message. */
-    if (count > 3 && strncmp(line->text, "000000 ", 7) == 0) {
-        count -= 3;
-        memmove(octets, octets + 3, count);
     }
     if (!continues(decoder, block, line->number, count)) {
         flush_block(decoder, block);

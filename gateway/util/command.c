@@ -161,6 +161,18 @@ static bool take_option(char **argv, int *at, const struct command_option *optio
     return refuse("unknown option '%s'; the nearest is '--%s'", given, nearest.best);
 }
 
+bool command_has_option(int argc, char **argv, const char *name)
+{
+    size_t length = strlen(name);
+    for (int at = 1; at < argc && strcmp(argv[at], "--") != 0; at++) {
+        if (strncmp(argv[at], "--", 2) == 0 && strcspn(argv[at] + 2, "=") == length &&
+            strncmp(argv[at] + 2, name, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool command_parse(int argc, char **argv, const struct command_option *options,
                    const char *const *operand_names, const char **operands)
 {

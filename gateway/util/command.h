@@ -47,6 +47,9 @@ struct command_option {
 bool command_parse(int argc, char **argv, const struct command_option *options,
                    const char *const *operand_names, const char **operands);
 
+/* Whether --name is among the arguments, for a command whose other options depend on it. */
+bool command_has_option(int argc, char **argv, const char *name);
+
 /* Each prints one message on standard error, under the command's name, and returns the exit status. */
 int command_usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 int command_failure(const struct aligate_error *error);

@@ -100,6 +100,11 @@ def decode():
     yield from (spill[4:-1].replace(b"\r", b"\r\n") for spill in files("test/vectors/spill-*.bin"))
 
 
+def recorded():
+    frames = [seed for seed in decode() if isinstance(seed, bytes)]
+    yield from [*frames, b"".join(frames[:12]), *files("test/vectors/spill-*.bin")]
+
+
 def buildings():
     """Each building of the sample pack once, as it is stored."""
     zstd, found = ctypes.CDLL("libzstd.so.1"), set()

@@ -1,0 +1,1 @@
+gateway_library(playback gateway_capture gateway_net gateway_util)

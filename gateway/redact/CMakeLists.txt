@@ -1,0 +1,1 @@
+gateway_library(redact gateway_capture gateway_vertical gateway_util m)

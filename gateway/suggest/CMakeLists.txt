@@ -1,0 +1,1 @@
+gateway_library(suggest gateway_util)
