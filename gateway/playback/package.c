@@ -3,6 +3,9 @@
 #include "codecs/e2/tcap.h"
 #include "codecs/e2/values.h"
 
+#include <string.h>
+
+#define LOCAL_DIGITS 7
 /* Down to a key's wrapper, from the component. */
 #define KEY_DEPTH 3
 
@@ -70,4 +73,16 @@ bool frame_is_answer(const struct aligate_frame *frame)
     const struct aligate_ali_options *types = &aligate_ali_defaults;
     return frame->position >= 0 && frame->type != types->type_broadcast && frame->type != types->heartbeat &&
            frame->type != types->type_out_of_service && frame->type != types->type_erase;
+}
+
+bool frame_shows_key(const struct aligate_frame *frame, const char *key)
+{
+    if (strlen(key) < LOCAL_DIGITS) {
+        return false;
+    }
+    const char *local = key + strlen(key) - LOCAL_DIGITS;
+    char written[LOCAL_DIGITS + 2];
+    snprintf(written, sizeof written, "%.3s-%.4s", local, local + 3);
+    return memmem(frame->text, frame->length, written, sizeof written - 1) ||
+           memmem(frame->text, frame->length, local, LOCAL_DIGITS);
 }

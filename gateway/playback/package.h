@@ -20,5 +20,7 @@ void package_set_ids(const struct aligate_e2_profile *profile, uint8_t *bytes, s
 
 /* Whether a frame may answer a bid. */
 bool frame_is_answer(const struct aligate_frame *frame);
+/* Whether its text has the key's last seven digits. */
+bool frame_shows_key(const struct aligate_frame *frame, const char *key);
 
 #endif

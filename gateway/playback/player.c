@@ -213,6 +213,13 @@ static bool plan_answer(struct player *player, int64_t now_us, const char *key, 
 static void take_answer(struct player *player, struct player_report report, uint32_t id)
 {
     size_t index = find_waiting(player, id);
+    /* One position may have several bids waiting. */
+    for (size_t i = index; report.frame && i < player->waiting_count; i++) {
+        if (player->waiting[i].id == id && frame_shows_key(report.frame, player->waiting[i].exchange->key)) {
+            index = i;
+            break;
+        }
+    }
     if (index < player->waiting_count) {
         tell(player, report, "answer for %s", key_text(take_waiting(player, index).exchange->key));
     } else {

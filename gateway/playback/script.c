@@ -4,10 +4,7 @@
 
 #include <string.h>
 
-enum {
-    PAIRING_WINDOW = 4096,
-    LOCAL_DIGITS = 7,
-};
+#define PAIRING_WINDOW 4096
 
 static void *allocate(struct script *script, size_t size)
 {
@@ -42,15 +39,6 @@ static void add_opening(struct script *script, const struct capture_event *event
     script->count++;
 }
 
-static bool shows_key(const struct aligate_frame *frame, const char *key)
-{
-    const char *local = key + strlen(key) - LOCAL_DIGITS;
-    char written[LOCAL_DIGITS + 2];
-    snprintf(written, sizeof written, "%.3s-%.4s", local, local + 3);
-    return memmem(frame->text, frame->length, written, sizeof written - 1) ||
-           memmem(frame->text, frame->length, local, LOCAL_DIGITS);
-}
-
 /* It answers the latest opening that waits under its id. One position may have several bids waiting, and
  * then the screen's own key decides. */
 static void add_answer(struct script *script, const struct capture_event *event, uint32_t id)
@@ -60,7 +48,7 @@ static void add_answer(struct script *script, const struct capture_event *event,
         if (each->link != event->stream->id || each->id != id || each->answer.length > 0) {
             continue;
         }
-        bool is_sure = event->kind == CAPTURE_E2 || shows_key(&event->frame, each->key);
+        bool is_sure = event->kind == CAPTURE_E2 || frame_shows_key(&event->frame, each->key);
         found = !found || is_sure ? each : found;
         if (is_sure) {
             break;

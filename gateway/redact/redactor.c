@@ -66,7 +66,7 @@ static void expect_check(const struct capture_event *event, const uint8_t *bytes
     struct output_stream *output = event->stream->user;
     if (output && event->kind == CAPTURE_FRAME && !event->has_check_character) {
         uint8_t recorded = check_character(event->bytes, event->length);
-        bool has_other_meaning = memchr("\x02\x06\x15\r\n", recorded, 5);
+        bool has_other_meaning = recorded && strchr("\x02\x06\x15\r\n", recorded);
         output->checks[event->from] =
             (struct late_check){!has_other_meaning, recorded, check_character(bytes, length)};
     }
