@@ -80,9 +80,9 @@ static void take_package(struct script *script, const struct capture_event *even
 
 static void take_frame(struct script *script, const struct capture_event *event)
 {
-    script->has_check_characters |= event->has_check_character;
     if (script->side != SIDE_SPILL) {
-        if (frame_is_answer(&event->frame)) {
+        if (event->stream->user && frame_is_answer(&event->frame)) {
+            script->has_check_characters |= event->has_check_character;
             add_answer(script, event, (uint32_t)event->frame.position);
         }
     } else if (!event->stream->user || script->only_link) {

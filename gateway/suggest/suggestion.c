@@ -235,6 +235,17 @@ static bool is_free(const struct suggestion *suggestion, enum e2_container conta
            e2_field_find(&suggestion->profile, container, tag) == ALIGATE_E2_FIELD_COUNT;
 }
 
+/* Whether most of the tags that were seen are the default's, which the profile still has. */
+static bool is_mostly_default(const struct suggestion *suggestion, struct e2_field_range range)
+{
+    int balance = 0;
+    for (size_t field = range.first; field <= range.last; field++) {
+        const struct tag_survey *tag = suggestion->matches[field].tag;
+        balance += !tag ? 0 : tag->tag == suggestion->profile.tags[field] ? 1 : -1;
+    }
+    return balance > 0;
+}
+
 /* A field that was not seen must not take over a tag that means something else. */
 static void choose_tags(struct suggestion *suggestion, enum e2_container container)
 {
@@ -243,8 +254,11 @@ static void choose_tags(struct suggestion *suggestion, enum e2_container contain
     if (suggestion->containers[container].count == 0) {
         return;
     }
+    bool keeps_defaults = is_mostly_default(suggestion, range);
     for (size_t field = range.first; field <= range.last; field++) {
-        tags[field] = suggestion->matches[field].tag ? suggestion->matches[field].tag->tag : 0;
+        struct match *match = &suggestion->matches[field];
+        match->counted = keeps_defaults ? tags[field] : match->counted;
+        tags[field] = match->tag ? match->tag->tag : 0;
     }
     for (size_t field = range.first; field <= range.last; field++) {
         uint32_t tag = suggestion->matches[field].counted;

@@ -99,6 +99,12 @@ def test_it_says_what_it_could_not_tell(tmp_path):
     assert decoded(frames, path)[0]["position"]["altitude_m"] == 22
 
 
+def test_one_moved_tag_leaves_the_rest_at_their_defaults(tmp_path, expected):
+    profile = e2.Profile(result_tags=(0x80, 0xA1, 0x9F21, *range(0x83, 0x8A)))
+    frames = conversation(profile)
+    assert decoded(frames, suggest(tmp_path, as_hex(frames[4:6]))) == expected
+
+
 def test_a_request_that_was_rejected_is_no_evidence(tmp_path):
     text = suggest(tmp_path, as_hex([e2.request(1, "2125550150"), e2.reject(1)])).read_text()
     assert "rejected 1 requests" in text and re.search("code: 0101 +# NOT SEEN", text)
