@@ -58,6 +58,11 @@ static bool take_age(struct reading *reading, struct cursor *cursor)
 static void take_notice(struct reading *reading, char *text)
 {
     struct cursor cursor = cursor_on(text);
+    if (take_words(&cursor, SWAP_NOTICE) || take_words(&cursor, SHORT_SWAP_NOTICE)) {
+        reading->record->swap = ALIGATE_SWAP_SUSPECTED;
+        drop_before(text, cursor.at);
+        cursor = cursor_on(text);
+    }
     for (enum aligate_outcome outcome = ALIGATE_OUTCOME_OK + 1; outcome < ALIGATE_OUTCOME_COUNT; outcome++) {
         if (take_words(&cursor, aligate_outcome_text(outcome)) ||
             take_words(&cursor, screen_short_notice(outcome))) {

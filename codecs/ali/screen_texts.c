@@ -1,6 +1,7 @@
 #include "codecs/ali/screen_texts.h"
 
 #include "codecs/ali/wall_clock.h"
+#include "codecs/states.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -64,7 +65,15 @@ static void add_notice(const struct screen *screen, struct phrase *phrase, size_
 {
     enum aligate_outcome outcome = screen->record->outcome;
     const char *text = aligate_outcome_text(outcome);
-    phrase_add(phrase, strlen(text) <= width ? text : screen_short_notice(outcome));
+    if (screen->record->swap == ALIGATE_SWAP_SUSPECTED) {
+        phrase_add(phrase, text[0] || width < strlen(SWAP_NOTICE) ? SHORT_SWAP_NOTICE : SWAP_NOTICE);
+    }
+    size_t used = phrase->length + (phrase->length > 0);
+    text = used + strlen(text) <= width ? text : screen_short_notice(outcome);
+    if (used > 0 && used + strlen(text) > width) {
+        return; /* A stump of the second notice would mislead. */
+    }
+    phrase_add_word(phrase, text);
     if (outcome == ALIGATE_OUTCOME_LAST_KNOWN) {
         add_age(phrase, screen->record->fix_time_ms, screen->context->now_ms, width);
     }
@@ -253,7 +262,7 @@ static bool pack_location(const struct screen *screen, const char *already_said,
         {"BLD", record->building}, {"FLR", record->carrier_floor}, {"UNIT", record->unit},
         {"RM", record->room},      {"SEAT", record->seat},         {"MP", record->milepost},
         {"", record->location},    {"", record->landmark},         {"", record->place_type},
-        {"UBP", record->pressure},
+        {"UBP", record->pressure}, {"", record->error_code},
     };
     const struct subaddress_item *first_left_out = NULL;
     bool is_whole = true;
@@ -338,9 +347,14 @@ static void add_added_row(const struct screen *screen, const struct field *field
     }
 }
 
-static const char *shown_text(const struct aligate_record *record, const struct aligate_text_field *field)
+static const char *shown_text(const struct aligate_record *record, const struct aligate_text_field *field,
+                              size_t width)
 {
     const char *text = aligate_record_text(record, field);
+    /* Cut to two letters, NEW YORK would be Nebraska. */
+    if (text == record->state && strlen(text) > width && state_postal_code(text)) {
+        return state_postal_code(text);
+    }
     return text == record->class_of_service && record->class_text[0] ? record->class_text : text;
 }
 
@@ -381,7 +395,7 @@ static void add_source(const struct screen *screen, const struct field *field, s
         }
         break;
     default:
-        phrase_add(phrase, shown_text(record, field->text));
+        phrase_add(phrase, shown_text(record, field->text, width));
     }
 }
 

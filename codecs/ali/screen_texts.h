@@ -7,6 +7,8 @@
 
 #define SHOWN_CONFIDENCE 90
 /* A callback too long for its field stands elsewhere behind the label, and the field points there. */
+#define SWAP_NOTICE "LAT/LON SWAPPED?"
+#define SHORT_SWAP_NOTICE "X/Y SWAPPED?" /* Before another notice, or in a narrow field. */
 #define CALLBACK_LABEL "CB "
 #define CALLBACK_POINTER "SEE CB"
 

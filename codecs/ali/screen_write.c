@@ -113,6 +113,9 @@ static struct measure uncertainty_of(const struct screen *screen, double receive
     if (isnan(screen->confidence) || screen->confidence == received_at) {
         return (struct measure){received_m, ROUND_NEAREST_NOT_TO_ZERO};
     }
+    if (screen->record->is_uniform && received_at > screen->confidence) {
+        return (struct measure){received_m, ROUND_UP};
+    }
     return (struct measure){
         aligate_rescale_uncertainty(received_m, received_at, screen->confidence, dimensions), ROUND_UP};
 }

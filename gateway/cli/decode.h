@@ -15,7 +15,8 @@
 
 struct decoder {
     const char *file_name; /* As messages give it. */
-    bool json;
+    bool json;             /* Nothing is printed but what decode_print_json prints. */
+    bool pidf;             /* With json: that is PIDF-LO, and only for a message with a location. */
     struct aligate_e2_profile profile;
     struct site *site;             /* Or NULL. */
     struct aligate_layout *layout; /* Or NULL. */
@@ -29,8 +30,8 @@ struct decode_input {
     void (*decode)(struct decoder *decoder, const struct file_contents *contents);
 };
 
-extern const struct decode_input decode_raw_input, decode_spill_input, decode_saved_spill_input,
-    decode_hex_input;
+extern const struct decode_input decode_xml_input, decode_raw_input, decode_spill_input,
+    decode_saved_spill_input, decode_hex_input;
 
 /* Where a message starts. */
 struct decode_place {
@@ -56,8 +57,8 @@ void decode_finish(struct decoder *decoder, struct decode_place place, struct al
 
 /* The parts of decode_finish, for an input that shows its own fields. screen may be NULL. */
 void decode_print_vertical(const struct aligate_record *record);
-bool decode_print_json(struct decode_place place, const struct aligate_record *record, json_t *members,
-                       const char *screen);
+bool decode_print_json(const struct decoder *decoder, struct decode_place place,
+                       const struct aligate_record *record, json_t *members, const char *screen);
 
 /* The length of the whole E2 frame at the start of bytes, or else 0. */
 size_t decode_e2_frame_length(const struct decoder *decoder, const uint8_t *bytes, size_t length);

@@ -6,8 +6,9 @@
 #include <stdlib.h>
 
 /* The first that recognises a file decodes it. Those that take bytes come before those that take text. */
-static const struct decode_input *const inputs[] = {&decode_raw_input, &decode_spill_input,
-                                                    &decode_saved_spill_input, &decode_hex_input, NULL};
+static const struct decode_input *const inputs[] = {&decode_xml_input,   &decode_raw_input,
+                                                    &decode_spill_input, &decode_saved_spill_input,
+                                                    &decode_hex_input,   NULL};
 
 static const struct decode_input *recognise(const struct decoder *decoder, struct file_contents *contents,
                                             struct aligate_error *not_text)
@@ -43,7 +44,8 @@ static bool decode_file(struct decoder *decoder, const char *path, struct aligat
     }
     free(contents.bytes);
     return decoder->message_count > 0 || decoder->failed ||
-           aligate_fail(error, "%s: no message found: expected E2 packages, in hex or as raw bytes%s%s",
+           aligate_fail(error,
+                        "%s: no message found: expected E2 packages, in hex or as raw bytes, or XML%s%s",
                         decoder->file_name, not_text.message[0] ? "; " : "", not_text.message);
 }
 
@@ -66,15 +68,16 @@ static int run(int argc, char **argv)
     struct decoder decoder = {0};
     const char *path, *site = NULL, *layout = NULL, *profile = NULL;
     const struct command_option options[] = {
-        {"json", .flag = &decoder.json},
-        {"site", .text = &site},
-        {"layout", .text = &layout},
-        {"profile", .text = &profile},
-        {0},
+        {"json", .flag = &decoder.json}, {"pidf", .flag = &decoder.pidf}, {"site", .text = &site},
+        {"layout", .text = &layout},     {"profile", .text = &profile},   {0},
     };
     if (!command_parse(argc, argv, options, (const char *const[]){"FILE", NULL}, &path)) {
         return EXIT_USAGE;
     }
+    if (decoder.pidf && decoder.json) {
+        return command_usage_error("--pidf cannot go with --json");
+    }
+    decoder.json |= decoder.pidf;
     struct aligate_error error;
     bool done = e2_profile_load(profile, &decoder.profile, &error) &&
                 open_options(&decoder, site, layout, &error) && decode_file(&decoder, path, &error);
@@ -91,14 +94,17 @@ static int run(int argc, char **argv)
 const struct command decode_command = {
     .name = "decode",
     .summary = "Explain saved messages, field by field",
-    .help = "Usage: aligate decode [--json] [--site PACK] [--layout NAME|FILE] [--profile NAME|FILE] FILE\n"
+    .help = "Usage: aligate decode [--json|--pidf] [--site PACK] [--layout NAME|FILE] [--profile NAME|FILE] "
+            "FILE\n"
             "       aligate decode --suggest-profile [--dialect N] FILE\n"
             "\n"
             "Prints each E2 message in FILE as a tree with offsets. FILE is hex, a message a line with\n"
             "# comments; raw bytes; or a pcap or pcapng capture, whose bids and screens are shown too.\n"
+            "FILE may also be one PIDF-LO, HELD or MLP document (docs/pidf-lo.md).\n"
             "- is standard input. A bad message makes the exit status 1.\n"
             "\n"
             "  --json                Print one JSON object a message instead\n"
+            "  --pidf                Print each location as a PIDF-LO document instead\n"
             "  --site PACK           Add height and floor from this site pack\n"
             "  --layout NAME|FILE    Also show each answer's screen, such as nena-z-height. If FILE is a\n"
             "                        saved ALI screen or CAD spill, show its fields (docs/layouts.md)\n"

@@ -1,8 +1,11 @@
 /* What `aligate decode` prints for a message of any kind. */
 #include "gateway/cli/decode.h"
+#include "gateway/cli/pidf_print.h"
 #include "gateway/cli/screen_print.h"
 #include "gateway/json/record_json.h"
 #include "gateway/util/command.h"
+
+#include <aligate/pidf.h>
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -80,9 +83,12 @@ void decode_print_vertical(const struct aligate_record *record)
     printf("%s\n", row);
 }
 
-bool decode_print_json(struct decode_place place, const struct aligate_record *record, json_t *members,
-                       const char *screen)
+bool decode_print_json(const struct decoder *decoder, struct decode_place place,
+                       const struct aligate_record *record, json_t *members, const char *screen)
 {
+    if (decoder->pidf) {
+        return (!aligate_has_position(record) && !aligate_has_civic(record)) || pidf_print(stdout, record);
+    }
     json_t *object = record_to_json(record);
     json_object_update(object, members);
     json_object_set_new(object, "line", place.line ? json_integer((json_int_t)place.line) : json_null());
@@ -101,7 +107,7 @@ void decode_finish(struct decoder *decoder, struct decode_place place, struct al
     char screen[ALIGATE_SCREEN_MAX + 1];
     size_t length = decoder->layout && is_answer ? write_screen(decoder, place, record, screen) : 0;
     if (decoder->json) {
-        decoder->failed |= !decode_print_json(place, record, members, length ? screen : NULL);
+        decoder->failed |= !decode_print_json(decoder, place, record, members, length ? screen : NULL);
     } else if (length) {
         putchar('\n');
         screen_print(stdout, screen, length, false);

@@ -163,7 +163,8 @@ static void print_spill(struct decoder *decoder, const struct spill *spill, cons
                   spill->frame.position < 0 ? json_null() : json_integer(spill->frame.position), "pilot",
                   json_of_text(spill->context.pilot), "screen_time", json_of_time(spill->context.now_ms));
     json_t *screen = json_of_screen(spill->frame.text, spill->place.event ? spill->frame.length : 0);
-    decoder->failed |= !decode_print_json(spill->place, &spill->record, members, json_string_value(screen));
+    decoder->failed |=
+        !decode_print_json(decoder, spill->place, &spill->record, members, json_string_value(screen));
     json_decref(screen);
     json_decref(members);
 }

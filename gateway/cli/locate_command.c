@@ -1,4 +1,5 @@
 #include "gateway/cli/locate_print.h"
+#include "gateway/cli/pidf_print.h"
 #include "gateway/json/record_json.h"
 #include "gateway/util/command.h"
 #include "gateway/util/csv_table.h"
@@ -9,6 +10,14 @@
 #include <string.h>
 
 #define DEFAULT_CONFIDENCE 90
+
+enum output {
+    OUTPUT_FLOOR_LIST,
+    OUTPUT_FLOOR_CENTRE,
+    OUTPUT_JSON,
+    OUTPUT_PIDF,
+    OUTPUT_TEXT
+};
 
 enum value {
     LAT,
@@ -91,9 +100,27 @@ static bool read_position(const struct csv_table *table, struct aligate_position
            csv_table_fail(table, error, "%s", cause.message);
 }
 
-static void print_json(const struct aligate_record *record, const char *problem)
+/* NENA-REQ-003 3.4.3 has no form for an unknown floor, so its members are null and the reason is added. */
+static json_t *floor_payload(const json_t *record, enum output output)
+{
+    json_t *floor = json_object_get(record, "floor"), *reason = json_object_get(record, "no_floor");
+    if (output == OUTPUT_FLOOR_LIST) {
+        return json_is_object(floor) ? json_pack("{sO}", "floors", json_object_get(floor, "floors"))
+                                     : json_pack("{sn sO}", "floors", "no_floor", reason);
+    }
+    return json_is_object(floor)
+               ? json_incref(json_object_get(floor, "centre"))
+               : json_pack("{sn sn sn sO}", "floor", "floorInt", "uncertainty", "no_floor", reason);
+}
+
+static void print_json(const struct aligate_record *record, enum output output, const char *problem)
 {
     json_t *object = record_to_json(record);
+    if (output != OUTPUT_JSON) {
+        json_t *payload = floor_payload(object, output);
+        json_decref(object);
+        object = payload;
+    }
     if (problem) {
         json_object_set_new(object, "error", json_of_text(problem));
     }
@@ -101,14 +128,14 @@ static void print_json(const struct aligate_record *record, const char *problem)
 }
 
 /* A bad row still gets a result, so that the nth result is always for the nth row. */
-static int locate_table(struct site *site, const char *path, bool json)
+static int locate_table(struct site *site, const char *path, enum output output)
 {
     struct aligate_error error;
     struct csv_table *table = csv_table_open(path, columns, &error);
     if (!table) {
         return command_failure(&error);
     }
-    if (!json) {
+    if (output == OUTPUT_TEXT) {
         locate_print_headings(stdout);
     }
     int status = EXIT_DONE;
@@ -122,8 +149,10 @@ static int locate_table(struct site *site, const char *path, bool json)
             status = command_failure(&error);
             aligate_text_set(problem, sizeof problem, error.message, strlen(error.message));
         }
-        if (json) {
-            print_json(&record, problem[0] ? problem : NULL);
+        if (output == OUTPUT_PIDF) {
+            status = pidf_print(stdout, &record) ? status : EXIT_FAILED;
+        } else if (output != OUTPUT_TEXT) {
+            print_json(&record, output, problem[0] ? problem : NULL);
         } else {
             locate_print_row(stdout, &record, problem);
         }
@@ -132,31 +161,54 @@ static int locate_table(struct site *site, const char *path, bool json)
     return status;
 }
 
-static int locate_one(struct site *site, struct aligate_record *record, bool json)
+static int locate_one(struct site *site, struct aligate_record *record, enum output output)
 {
     site_enrich(site, record);
-    if (json) {
-        print_json(record, NULL);
+    if (output == OUTPUT_PIDF) {
+        return pidf_print(stdout, record) ? EXIT_DONE : EXIT_FAILED;
+    }
+    if (output != OUTPUT_TEXT) {
+        print_json(record, output, NULL);
     } else {
         locate_print_text(stdout, record);
     }
     return EXIT_DONE;
 }
 
+static bool choose_output(bool json, bool pidf, const char *payload, enum output *output)
+{
+    static const char *const payloads[] = {
+        [OUTPUT_FLOOR_LIST] = "list", [OUTPUT_FLOOR_CENTRE] = "centre", NULL};
+    int index = pidf ? OUTPUT_PIDF : json ? OUTPUT_JSON : OUTPUT_TEXT;
+    if (pidf && (json || payload)) {
+        command_usage_error("--pidf cannot go with --json or --floor-payload");
+        return false;
+    }
+    if (payload && !parse_word(strcmp(payload, "center") == 0 ? "centre" : payload, payloads, &index)) {
+        command_usage_error("--floor-payload is list or centre");
+        return false;
+    }
+    *output = (enum output)index;
+    return true;
+}
+
 static int run(int argc, char **argv)
 {
-    const char *site_path = NULL, *csv_path = NULL;
-    bool json = false;
+    const char *site_path = NULL, *csv_path = NULL, *payload = NULL;
+    bool json = false, pidf = false;
+    enum output output;
     double values[VALUE_COUNT];
-    struct command_option options[VALUE_COUNT + 4] = {
+    struct command_option options[VALUE_COUNT + 6] = {
         [VALUE_COUNT] = {"site", .text = &site_path, .required = true},
         {"csv", .text = &csv_path},
+        {"pidf", .flag = &pidf},
+        {"floor-payload", .text = &payload},
         {"json", .flag = &json}};
     for (size_t i = 0; i < VALUE_COUNT; i++) {
         values[i] = NAN;
         options[i] = (struct command_option){limits[i].flag + strlen("--"), .number = &values[i]};
     }
-    if (!command_parse(argc, argv, options, NULL, NULL)) {
+    if (!command_parse(argc, argv, options, NULL, NULL) || !choose_output(json, pidf, payload, &output)) {
         return EXIT_USAGE;
     }
     for (size_t i = 0; csv_path && i < VALUE_COUNT; i++) {
@@ -175,7 +227,7 @@ static int run(int argc, char **argv)
     if (!site) {
         return command_failure(&error);
     }
-    int status = csv_path ? locate_table(site, csv_path, json) : locate_one(site, &record, json);
+    int status = csv_path ? locate_table(site, csv_path, output) : locate_one(site, &record, output);
     site_close(site);
     return status;
 }
@@ -198,6 +250,9 @@ const struct command locate_command = {
             "  --csv FILE       Columns lat, lon, alt, unc, z_unc and optionally confidence; - is standard\n"
             "                   input. Prints CSV, a row for each row\n"
             "  --json           Print a JSON object a line\n"
+            "  --pidf           Print a PIDF-LO document\n"
+            "  --floor-payload list|centre\n"
+            "                   Print only the floors, in either JSON form of NENA-REQ-003 3.4.3\n"
             "\n"
             "Example:\n"
             "  aligate locate --site town.site --lat 40.5 --lon -73.5 --alt -9 --unc 15 --z-unc 3\n",

@@ -13,7 +13,7 @@ struct part {
     size_t first, last;
 };
 
-static const struct part address = {AT(house_number), AT(zip)};
+static const struct part address = {AT(house_number), AT(country)};
 static const struct part town = {AT(community), AT(state)};
 static const struct part place = {AT(house_number), AT(place_type)}; /* The address and all within it. */
 static const struct part antenna = {AT(cell), AT(sector)};

@@ -2,6 +2,8 @@
 
 #include <aligate/ali.h>
 
+#include "gateway/json/floor_centre.h"
+
 #include <math.h>
 #include <time.h>
 
@@ -93,6 +95,13 @@ static json_t *buildings_to_json(const struct aligate_floor *floor)
     return list;
 }
 
+static json_t *centre_to_json(const struct aligate_floor *floor)
+{
+    struct floor_centre centre = floor_centre_of(floor);
+    return json_pack("{so sI sI}", "floor", json_of_text(centre.label), "floorInt",
+                     (json_int_t)centre.floor_int, "uncertainty", (json_int_t)centre.uncertainty);
+}
+
 static json_t *floor_to_json(const struct aligate_floor *floor)
 {
     json_t *floors = json_array();
@@ -104,22 +113,23 @@ static json_t *floor_to_json(const struct aligate_floor *floor)
     for (size_t i = 0; i < floor->unit_count; i++) {
         json_array_append_new(units, json_string(floor->units[i]));
     }
-    return json_pack("{si si ss so so so sb sb}", "low", floor->low, "high", floor->high, "basis",
+    return json_pack("{si si ss so so so sb sb so}", "low", floor->low, "high", floor->high, "basis",
                      aligate_basis_name(floor->basis), "buildings", buildings_to_json(floor), "floors",
                      floors, "units", units, "may_be_outside", floor->may_be_outside, "may_be_on_roof",
-                     floor->may_be_on_roof);
+                     floor->may_be_on_roof, "centre", centre_to_json(floor));
 }
 
 json_t *record_to_json(const struct aligate_record *record)
 {
     json_t *object = json_pack(
-        "{so so so so so so so so so so}", "key", json_of_text(record->key), "callback",
+        "{so so so so so so so so so so so}", "key", json_of_text(record->key), "callback",
         json_of_text(record->callback), "class", json_of_text(record->class_of_service), "position",
         position_to_json(record), "height", record->no_height ? json_null() : height_to_json(&record->height),
         "no_height", json_of_text(aligate_unknown_name(record->no_height)), "floor",
         record->no_floor ? json_null() : floor_to_json(&record->floor), "no_floor",
         json_of_text(aligate_unknown_name(record->no_floor)), "outcome",
-        json_string(aligate_outcome_name(record->outcome)), "fix_time", json_of_time(record->fix_time_ms));
+        json_string(aligate_outcome_name(record->outcome)), "fix_time", json_of_time(record->fix_time_ms),
+        "swapped", json_of_text(aligate_swap_name(record->swap)));
     for (size_t i = 0; object && i < aligate_text_field_count; i++) {
         const struct aligate_text_field *field = &aligate_text_fields[i];
         json_object_set_new(object, field->name, json_of_text(aligate_record_text(record, field)));

@@ -1,6 +1,8 @@
 /* record_json.c's shape without the tree. test_journal.c holds the two to each other. */
 #include "gateway/json/json_text.h"
 
+#include "gateway/json/floor_centre.h"
+
 #include <math.h>
 
 /* key, callback and class lead aligate_text_fields, and lead the object. */
@@ -65,7 +67,11 @@ static char *put_floor(char *out, const struct aligate_floor *floor)
     }
     out = json_put_flag(JSON_PUT(out, "],\"may_be_outside\":"), floor->may_be_outside);
     out = json_put_flag(JSON_PUT(out, ",\"may_be_on_roof\":"), floor->may_be_on_roof);
-    return JSON_PUT(out, "}");
+    struct floor_centre centre = floor_centre_of(floor);
+    out = json_put_text(JSON_PUT(out, ",\"centre\":{\"floor\":"), centre.label);
+    out = json_put_integer(JSON_PUT(out, ",\"floorInt\":"), centre.floor_int);
+    out = json_put_integer(JSON_PUT(out, ",\"uncertainty\":"), centre.uncertainty);
+    return JSON_PUT(out, "}}");
 }
 
 char *json_put_record_members(char *out, const struct aligate_record *record)
@@ -83,6 +89,7 @@ char *json_put_record_members(char *out, const struct aligate_record *record)
     out = json_put_text(JSON_PUT(out, ",\"no_floor\":"), aligate_unknown_name(record->no_floor));
     out = json_put_text(JSON_PUT(out, ",\"outcome\":"), aligate_outcome_name(record->outcome));
     out = json_put_time(JSON_PUT(out, ",\"fix_time\":"), record->fix_time_ms);
+    out = json_put_text(JSON_PUT(out, ",\"swapped\":"), aligate_swap_name(record->swap));
     for (size_t i = LEADING_FIELDS; i < aligate_text_field_count; i++) {
         const struct aligate_text_field *field = &aligate_text_fields[i];
         out = stpcpy(JSON_PUT(out, ",\""), field->name);

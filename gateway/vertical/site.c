@@ -150,10 +150,39 @@ enum aligate_unknown site_ground(struct site *site, double lat, double lon, stru
     return ALIGATE_KNOWN;
 }
 
+static bool is_within(const struct site *site, double lat, double lon)
+{
+    if (!site) {
+        return false;
+    }
+    const struct site_info *info = &site->info;
+    double width = info->east - info->west, east_of_edge = fmod(lon - info->west + 720, 360);
+    return lat >= info->south && lat <= info->north && east_of_edge <= (width < 0 ? width + 360 : width);
+}
+
+bool site_looks_swapped(const struct site *site, const struct aligate_position *position)
+{
+    return fabs(position->lat) > 90 ||
+           (!is_within(site, position->lat, position->lon) && is_within(site, position->lon, position->lat));
+}
+
+static void flag_swap(const struct site *site, struct aligate_record *record)
+{
+    if (site_looks_swapped(site, &record->position)) {
+        record->swap = ALIGATE_SWAP_SUSPECTED;
+    } else if (record->swap == ALIGATE_SWAP_SUSPECTED &&
+               is_within(site, record->position.lat, record->position.lon)) {
+        record->swap = ALIGATE_SWAP_NONE; /* The suspicion was that of a gateway with another site. */
+    }
+}
+
 static enum aligate_unknown check_position(const struct aligate_record *record)
 {
     if (!aligate_has_position(record)) {
         return ALIGATE_UNKNOWN_NO_POSITION;
+    }
+    if (record->swap == ALIGATE_SWAP_SUSPECTED) {
+        return ALIGATE_UNKNOWN_SWAPPED;
     }
     if (record->cell_sector) {
         return ALIGATE_UNKNOWN_CELL_SECTOR;
@@ -173,9 +202,11 @@ static double scaled(double uncertainty_m, double factor)
 }
 
 /* An uncertainty that the position lacks is NAN. */
-static struct floor_query at_90_percent(struct site *site, const struct aligate_position *position)
+static struct floor_query at_90_percent(struct site *site, const struct aligate_record *record)
 {
+    const struct aligate_position *position = &record->position;
     double confidence = position->confidence > 0 ? position->confidence : UNSTATED_CONFIDENCE;
+    confidence = record->is_uniform ? fmin(confidence, 90) : confidence;
     if (confidence != site->confidence) {
         site->confidence = confidence;
         /* No normal error has a 100% bound, so one that claims it is taken as it is. */
@@ -200,7 +231,7 @@ static enum aligate_unknown find_height(struct site *site, struct aligate_record
     if (reason != ALIGATE_KNOWN) {
         return reason;
     }
-    *query = at_90_percent(site, &record->position);
+    *query = at_90_percent(site, record);
     query->elevation_m = ground.elevation_m;
     query->geoid_error_m = site->geoid_error_m;
     query->elevation_error_m = hypot(ground.error_m, site->geoid_error_m);
@@ -219,6 +250,7 @@ static enum aligate_unknown find_height(struct site *site, struct aligate_record
 void site_enrich(struct site *site, struct aligate_record *record)
 {
     struct floor_query query = {0};
+    flag_swap(site, record);
     record->no_height = find_height(site, record, &query);
     if (record->no_height != ALIGATE_KNOWN) {
         record->no_floor = record->no_height;

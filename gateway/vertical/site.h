@@ -21,7 +21,12 @@ struct site *site_open(const char *path, struct aligate_error *error);
 void site_close(struct site *site);
 const struct site_info *site_info(const struct site *site);
 
-/* Sets height and floor, or no_height and no_floor, and nothing else. site may be NULL. */
+/* Outside the site's bounds as written and inside them reversed; or with a latitude that is none.
+ * site may be NULL. */
+bool site_looks_swapped(const struct site *site, const struct aligate_position *position);
+
+/* Sets height and floor, or no_height and no_floor, and flags a position that looks swapped. It changes
+ * nothing that was received. site may be NULL. */
 void site_enrich(struct site *site, struct aligate_record *record);
 
 /* Of the ground, above the WGS84 ellipsoid; NAN unless the result is ALIGATE_KNOWN. site may be NULL. */

@@ -142,7 +142,8 @@ void require_sound_record(const struct aligate_record *record, uint32_t choices)
     }
     REQUIRE(record->outcome < ALIGATE_OUTCOME_COUNT);
     if (aligate_has_position(record)) {
-        REQUIRE(fabs(record->position.lat) <= 90 && fabs(record->position.lon) <= 180);
+        REQUIRE(fabs(record->position.lat) <= (record->swap == ALIGATE_SWAP_SUSPECTED ? 180 : 90));
+        REQUIRE(fabs(record->position.lon) <= 180);
     }
     char screen[ALIGATE_SCREEN_MAX + 1];
     size_t length = aligate_screen_write(layouts[choices % layout_count], record, &fuzz_context, screen);

@@ -1,6 +1,6 @@
 /* All of `aligate decode`: telling what a file is, hex, raw packages, saved screens, the tree and the JSON.
- * Sources: gateway/cli/decode*.[ch] gateway/cli/screen_print.c
- * Seeds: test/vectors/spill-*.bin
+ * Sources: gateway/cli/decode*.[ch] gateway/cli/screen_print.c gateway/cli/pidf_print.c
+ * Seeds: test/vectors/spill-*.bin test/vectors/xml-*.xml
  */
 #include "fuzz.h"
 

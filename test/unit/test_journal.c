@@ -76,6 +76,7 @@ static void invent_record(struct aligate_record *record)
     record->fix_time_ms = below(4) ? lrand48() * (below(2) ? 1000 : 997) : ALIGATE_NO_TIME;
     record->no_height = below(2) * below(ALIGATE_UNKNOWN_BELOW_FLOORS + 1);
     record->no_floor = below(2) * below(ALIGATE_UNKNOWN_BELOW_FLOORS + 1);
+    record->swap = below(ALIGATE_SWAP_CORRECTED + 1);
     invent_floor(&record->floor);
 }
 

@@ -1,0 +1,246 @@
+"""PIDF-LO, HELD and MLP through aligate decode and aligate locate."""
+import json
+import math
+import re
+from xml.etree import ElementTree
+
+import pytest
+from osgeo import osr
+
+from outside_tools import tool
+from programs import ROOT, aligate, json_lines
+
+VECTORS = ROOT / "test/vectors"
+RESPONSE = (VECTORS / "xml-held-response.xml").read_text(encoding="utf-8")
+PRISM = (VECTORS / "xml-prism.xml").read_text()
+HELD = 'xmlns="urn:ietf:params:xml:ns:geopriv:held"'
+TENTH_FLOOR = ("--lat", 40.5, "--lon", -73.5, "--alt", -9, "--unc", 15)
+POSITION = ("lat", "lon", "uncertainty_m", "confidence", "altitude_m", "z_uncertainty_m")
+HEXAGON = [(43.311, -73.422), (43.111, -73.322), (43.111, -73.222), (43.311, -73.122), (43.411, -73.222),
+           (43.411, -73.322)]
+
+# Read off each file: its position, and other members.
+SIMI = dict(state="CA", community="Simi Valley")
+SAMPLES = {
+    "DeviceAndPerson": ((34.247493, -118.791885, 50, 95), dict(SIMI, street="Stonebrook", house_number="311")),
+    "DeviceCircleDynamic1": ((42.5463, -73.2512, 100, 95), dict(method="gps", fix_time="2009-06-22T20:57:29Z")),
+    "DeviceCircleLocation": ((41.760537, -88.261914, 50, 95), dict(method="802.11")),
+    "DeviceCircleWithConfidence": ((41.760537, -88.261914, 50, 95), {}),
+    "DeviceCivicLocation": (None, dict(county="KANE", prefix_direction="E", street="NEW YORK", street_suffix="ST")),
+    "DeviceDynamicOnly1": (None, dict(outcome="not-available")),
+    "DevicePointLocation": ((41.772035, -88.473291), {}),
+    "PersonDeviceCivicCircleLocation": ((34.268544, -118.666519, 50, 95), dict(SIMI, street="Kay", zip="93063")),
+    "PidfLoProvidedByByReference": ((34.247493, -118.791885, 50, 95), dict(street="Main")),
+    "PidfLoProvidedByByValue": ((34.247493, -118.791885, 50, 95), {"street": "Main", "class": "CNTX"}),
+    "RFC5491TupleArcBandLocation": ((-43.5723, 153.2176, 4148, 95), dict(method="TA-NMR")),
+    "RFC5491TupleCircleLocation": ((42.5463, -73.2512, 850.24, 95), {"class": "WPH2", "fix_time": None}),
+    "RFC5491TupleCivicLocation": (None, dict(state="New York", street="Broadway", location="Suite 75")),
+    "RFC5491TupleEllipseLocation": ((42.5463, -73.2512, 1275, 95), dict(fix_time="2007-06-22T20:57:29Z")),
+    "RFC5491TupleEllipsoidLocation": ((42.5463, -73.2512, 7.72, 95, 26.3, 28.7), {}),
+    "RFC5491TuplePointLocation": ((37.775, -122.419444444), {}),
+    "RFC5491TupleSphereLocation": ((42.5463, -73.2512, 850.24, 95, 26.3, 850.24), {}),
+    "RFC6848CivicExtendedExample1": (None, dict(country="UK", state="Devon", street="Deckport")),
+    "RFC6848Figure7Example": (None, dict(county="Sacramento", street="I5", milepost="248")),
+    "RFC6848Figure8Example": (None, dict(street="Boulevard Colorado", house_number="A223")),
+    "RFC6848Section3.4Example": (None, dict(state="CA", street=None)),
+}
+RINGS = {
+    "RFC5491TuplePolygonCompactLocation": (HEXAGON, None, None),
+    "RFC5491TuplePolygonLocation": (HEXAGON, None, None),
+    "RFC5491TuplePrismLocation": ([(a, b) for a in (42.556844, 42.656844) for b in (-73.248157, -73.348157)],
+                                  37.8, 1.2),
+}
+
+
+def decode(document, *options, status=0):
+    return json_lines(aligate("decode", "--json", *options, "-", stdin=document, status=status))
+
+
+def position(*values):
+    return dict.fromkeys(POSITION) | dict(zip(POSITION, values))
+
+
+def farthest_m(centre, corners):
+    """By PROJ's geodesics."""
+    degrees, metres = osr.SpatialReference(), osr.SpatialReference()
+    degrees.ImportFromProj4("+proj=longlat +ellps=WGS84")
+    metres.ImportFromProj4(f"+proj=aeqd +ellps=WGS84 +lat_0={centre['lat']} +lon_0={centre['lon']}")
+    transform = osr.CoordinateTransformation(degrees, metres)
+    return max(math.hypot(*transform.TransformPoint(lon, lat)[:2]) for lat, lon in corners)
+
+
+def test_every_sample_of_pidf_lo(shared):
+    files = sorted((shared / "samples/pidf-lo").glob("*.xml"))
+    assert {path.stem for path in files} == {*SAMPLES, *RINGS}
+    for path in files:
+        found, = decode(path.read_bytes())
+        if path.stem in RINGS:
+            corners, *vertical = RINGS[path.stem]
+            assert 0 <= found["position"]["uncertainty_m"] - farthest_m(found["position"], corners) < 0.1
+            assert [found["position"][name] for name in POSITION[4:]] == vertical
+        else:
+            values, members = SAMPLES[path.stem]
+            assert found == found | members | {"position": values and position(*values)}, path.name
+
+
+def test_the_samples_of_mlp_and_held(shared):
+    def read(name):
+        return decode((shared / "samples" / name).read_bytes())[0]
+
+    old, new = read("mlp/eme_lia-3.1.xml"), read("mlp/eme_lia-3.5.xml")
+    assert old["position"] == position(38.897777778, -77.036388889, 15, 90, -5, 3)
+    assert (old["key"], old["callback"], old["fix_time"]) == ("2025550199", "2025550143", "2026-01-15T17:00:00Z")
+    assert new["position"] == position(30.412091667, -45.469315, 15)
+    assert (new["key"], new["callback"], new["fix_time"]) == ("7839298236", None, "2002-06-23T10:44:53Z")
+    assert read("mlp/eme_lir-3.1.xml")["key"] == "2025550143"
+    assert read("held/Default_location")["position"] == position(-63.184694571, -56.641464837)
+    assert read("held/Location_response")["position"] == position(40.716683008, -73.990697567)
+    assert read("held/Location_request")["response_time"] == "emergencyRouting"
+    assert read("held/Location_request_with_device_URI")["identity"] == "DEVICE_URI"
+
+
+def test_a_dispatchable_location_on_the_screen(town):
+    found, = decode(RESPONSE, "--site", town, "--layout", "nena-z-height")
+    assert found == found | {"class": "WDL2", "carrier_floor": "4", "pressure": "001013", "location": "B & B",
+                             "fix_time": "2026-12-21T12:00:00.500Z", "position": position(40.5, -73.5, 15, 90, -9, 3),
+                             "location_uris": ["https://lis.example/calls/7"]}
+    for part in (" NY\r", "FLR 4 UNIT 4C", "HGT=36M", "FLR=4 CARRIER, EST 9 TO 11"):
+        assert part in found["screen"]
+    assert re.search(r"HELD response\n(.*\n)*  altitude_m +-9\n", aligate("decode", "-", stdin=RESPONSE).stdout)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_saved_another_way_reads_the_same(encoding):
+    assert decode(("\r\n" + RESPONSE.replace("\n", "\r\n")).encode(encoding)) == decode(RESPONSE)
+
+
+@pytest.mark.parametrize("old, new, values", [
+    ("Ellipsoid", "Ellipse", (15, 90, -9)),
+    (">8<", ">80<", (80, 90, -9, 3)),
+    ('9001">15', '9002">100', (30.48, 90, -9, 3)),
+    ('9001">15', '9999">15', (None, 90, -9, 3)),
+    (">90<", ">unknown<", (15, None, -9, 3)),
+    ("4979", "4269", (15, 90)),
+])
+def test_what_is_doubtful_costs_only_itself(old, new, values):
+    assert decode(RESPONSE.replace(old, new))[0]["position"] == position(40.5, -73.5, *values)
+
+
+def test_a_broken_shape_is_named_and_the_address_is_kept():
+    done = aligate("decode", "--json", "-", stdin=RESPONSE.replace("40.5 -73.5", "40,5 -73,5"), status=1)
+    assert "line 8: <pos>" in done.stderr and json_lines(done)[0]["street"] == "Peña"
+
+
+def test_a_prism_is_not_shrunk_to_a_lower_confidence(town):
+    found, = decode(PRISM, "--layout", "nena-z", "--site", town)
+    assert "Z-UNC=000007" in found["screen"] and found["height"]["uncertainty_m"] >= 7
+
+
+def test_a_derived_floor_is_never_the_carriers():
+    found, = decode(RESPONSE.replace("DBH2-DL2", "Derived-RevGeo"))
+    assert (found["carrier_floor"], found["location"], found["class"]) == (None, "DERIVED FLOOR 4 B & B", "WPH2")
+
+
+def test_a_swapped_position_is_flagged_and_left(town):
+    found, = decode(RESPONSE.replace("40.5 -73.5", "-73.5 40.5"), "--site", town, "--layout", "nena-z")
+    assert (found["swapped"], found["no_height"], found["position"]["lat"]) == ("suspected", "swapped-position", -73.5)
+    assert "LAT/LON SWAPPED?" in found["screen"]
+    assert decode(RESPONSE.replace("40.5 -73.5", "-63.5 40.5"), "--site", town)[0]["swapped"] is None
+    assert decode(RESPONSE.replace("40.5 -73.5", "-118.5 34.2"))[0]["swapped"] == "suspected"
+
+
+def test_each_held_error_has_its_own_outcome():
+    codes = ("requestError xmlError generalLisError locationUnknown unsupportedMessage timeout cannotProvideLiType "
+             "notLocatable badIdentifier somethingNew").split()
+    found = [decode(f'<error {HELD} code="{code}"/>', "--layout", "nena-z")[0] for code in codes]
+    assert len({each["outcome"] for each in found} - {"ok"}) == len(codes)
+    assert "CARRIER TIMED OUT" in found[5]["screen"] and "HELD TIMEOUT" in found[5]["screen"]
+
+
+def test_each_mlp_position_and_result():
+    absent, located = decode((VECTORS / "xml-mlp-answer.xml").read_text(), "--layout", "nena-z")
+    assert "PHONE INACTIVE" in absent["screen"] and "MLP 5" in absent["screen"]
+    assert located["position"] == position(40.5, -73.5, 15, 90, -9, 3) and "FLR GND+10" in located["screen"]
+    codes = [*range(1, 8), *range(101, 114), *range(201, 205), 207]
+    errors = "".join(f'<eme_pos><poserr><result resid="{code}"/></poserr></eme_pos>' for code in codes)
+    found = decode(f"<eme_lia>{errors}</eme_lia>", "--layout", "nena-z")
+    assert len({each["screen"] for each in found}) == len(codes)
+    assert not {each["outcome"] for each in found} & {"ok", "unknown-result", "unreadable"}
+
+
+def test_an_mlp_box_is_covered_across_the_antimeridian():
+    box = "<coord><X>51 00 00N</X><Y>179 59 00E</Y></coord><coord><X>51 01 00N</X><Y>179 58 00W</Y></coord>"
+    found = decode(f"<eme_lia><eme_pos><pd><shape><Box>{box}</Box></shape></pd></eme_pos></eme_lia>")[0]["position"]
+    corners = [(lat, lon) for lat in (51, 51 + 1 / 60) for lon in (180 - 1 / 60, -180 + 2 / 60)]
+    assert 0 <= found["uncertainty_m"] - farthest_m(found, corners) < 0.1 and found["uncertainty_m"] < 2100
+
+
+@pytest.mark.parametrize("document, cause", [
+    (f'<!DOCTYPE error [<!ENTITY a "b">]><error {HELD} code="&a;"/>', "entities are never loaded"),
+    (f'<!DOCTYPE error SYSTEM "a.dtd"><error {HELD} code="timeout">&a;</error>', "entities are never loaded"),
+    (f'<!DOCTYPE error [<!ATTLIST error code CDATA "timeout">]><error {HELD}/>', "DTDs are never loaded"),
+    ("<a>" * 65, "depth"),
+    ("<a>" + "<b/>" * 20000, "elements"),
+    ("<a " + " ".join(f"b{i}=''" for i in range(4097)), "attributes"),
+    ("<a>" + " " * 2**20, "size"),
+    ("\n<a>\n<b></a>", "line 3"),
+    ("<presence/>", "namespace"),
+], ids=range(9))
+def test_refusals(document, cause):
+    done = aligate("decode", "-", stdin=document, status=1)
+    assert cause in done.stderr and not done.stdout
+
+
+def test_no_file_is_read_for_a_doctype(tmp_path):
+    (tmp_path / "a.dtd").write_text('<!ENTITY a "LOADED"> this is no DTD')
+    (tmp_path / "a.txt").write_text("LOADED")
+    error = f'<error {HELD} code="timeout"><message>%s</message></error>'
+    for doctype in ('SYSTEM "a.dtd"', 'SYSTEM "b" [<!ENTITY % p SYSTEM "a.dtd"> %p;]', '[<!ENTITY a SYSTEM "a.txt">]'):
+        for text, status in (("plain", 0), ("&a;", 1)):
+            done = aligate("decode", "-", stdin=f"<!DOCTYPE error {doctype}>" + error % text, cwd=tmp_path,
+                           status=status)
+            assert "LOADED" not in done.stdout + done.stderr
+
+
+def test_the_estimate_has_its_own_tuple_beside_what_was_received(town):
+    written = aligate("decode", "--pidf", "--site", town, "-", stdin=RESPONSE).stdout
+    tuples = ElementTree.fromstring(written).findall("{*}tuple")
+    assert [[each.findtext(f".//{{*}}{name}") for name in ("method", "pos", "confidence", "FLR", "LOC")]
+            for each in tuples] == [["DBH2-DL2", "40.5 -73.5 -9", "90", None, None],
+                                    ["DBH2-DL2", None, None, "4", "B & B UBP 001013"],
+                                    ["Derived", None, None, "9 to 11", None]]
+    located = aligate("locate", "--pidf", "--site", town, *TENTH_FLOOR, "--z-unc", 3).stdout
+    again, = decode(located)
+    assert "9 to 11" in located and again == again | dict(carrier_floor=None, building=None, location=None)
+
+
+def test_npms_pidf_lo_reads_what_is_written(town):
+    if not (ROOT / "test/node_modules/pidf-lo").is_dir():
+        pytest.skip("scripts/install-deps has not installed npm's pidf-lo")
+
+    def read(document):
+        written = aligate("decode", "--pidf", "--site", town, "-", stdin=document).stdout
+        return json.loads(tool("node", ROOT / "test/e2e/read_pidf.cjs", stdin=written.encode()))
+
+    solid = read(RESPONSE)  # It knows no Ellipsoid.
+    assert solid["address"][0]["address"] == dict(country="US", A1="New York", A3="Anytown", RD="Peña", STS="St",
+                                                  HNO="100", LOC="B & B UBP 001013", FLR="4")
+    assert (solid["derived-floor"][0]["method"], solid["derived-floor"][0]["address"]["FLR"]) == ("Derived", "9 to 11")
+    flat = read(RESPONSE.replace("Ellipsoid", "Ellipse"))
+    assert [flat["position"][0][name] for name in ("latitude", "longitude", "radius")] == [40.5, -73.5, 15]
+    assert flat["altitude"][0]["altitude"] == -9
+
+
+def test_the_two_floor_payloads(town):
+    def payload(form, *more):
+        return json_lines(aligate("locate", "--site", town, *TENTH_FLOOR, "--floor-payload", form, *more))[0]
+
+    assert payload("list", "--z-unc", 3) == {"floors": [{"floor": str(n), "floorInt": n} for n in (9, 10, 11)]}
+    assert payload("centre", "--z-unc", 3) == {"floor": "10", "floorInt": 10, "uncertainty": 1}
+    assert payload("list") == {"floors": None, "no_floor": "no-z-uncertainty"}
+    rows = "lat,lon,alt,unc,z_unc\n" + "".join(f"40.5,-73.5,{alt / 2},15,3\n" for alt in range(-80, -10))
+    floors = [row["floor"] for row in json_lines(aligate("locate", "--site", town, "--json", "--csv", "-", stdin=rows))]
+    assert {len(floor["floors"]) % 2 for floor in floors} == {0, 1}
+    for floor in floors:
+        middle, uncertainty = floor["centre"]["floorInt"], floor["centre"]["uncertainty"]
+        assert floor["low"] - 1 <= middle - uncertainty <= floor["low"] and middle + uncertainty == floor["high"]
