@@ -8,6 +8,7 @@ import pytest
 
 import ali_peer as ali
 import e2_peer as e2
+import gateway
 import programs
 from programs import aligate, json_lines
 from recording import MACS, Recording, segments
@@ -176,3 +177,18 @@ def test_too_many_keys_to_keep_apart_leave_no_file(tmp_path):
     recording.link()(0, b"".join(ali.bid(f"0{line:07}") for line in range(401)))
     assert "too many keys" in aligate("redact", recording.save(tmp_path), tmp_path / "out", status=1).stderr
     assert [each.name for each in tmp_path.iterdir()] == ["in.pcapng"]
+
+
+@pytest.mark.parametrize("layout", ["nena-z", "nena-z-height", "zunc", "30w"])
+def test_the_gateways_screens_keep_their_form_and_their_notices(tmp_path, e2_path, layout):
+    _, psap, mpc = e2_path(psap=f"layout: {layout},")
+    answers = [answer, lambda id: e2.error(id, 4),
+               lambda id: e2.result(id, FIX, e2.LAST_KNOWN, callback="447700900123")]
+    frames = [gateway.exchange(psap, mpc, each) for each in answers]
+    recording = Recording()
+    recording.link()(1, b"".join(frame.raw for frame in frames))
+    data, _ = redact(tmp_path, recording)
+    assert [secret for secret in [*secrets(), b"7700900"] if secret in data] == []
+    redacted = ali.FrameReader().feed(sent(data, 7001))
+    assert [len(frame.rows) for frame in redacted] == [len(frame.rows) for frame in frames]
+    assert "NO CALL ON THIS KEY" in redacted[1].text and "LAST KNOWN" in redacted[2].text

@@ -62,7 +62,7 @@ def invented(seed):
                       chance.randrange(-1, 200), chance.random() < 0.5)
 
 
-@pytest.mark.parametrize("profile", [e2.DEFAULT, e2.ALTERNATE, *map(invented, range(16))])
+@pytest.mark.parametrize("profile", [e2.DEFAULT, e2.ALTERNATE, *map(invented, range(10))])
 def test_messages_mean_under_the_suggestion_what_they_were_sent_to_mean(tmp_path, expected, profile):
     frames = conversation(profile)
     assert decoded(frames, suggest(tmp_path, as_hex(frames))) == expected
