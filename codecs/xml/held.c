@@ -119,6 +119,10 @@ static bool read_answer(const xmlNode *root, struct aligate_held_answer *answer,
         return false;
     }
     read_uris(root, answer);
+    char entity[256];
+    const xmlNode *presence = xml_is(root, NS_PIDF, "presence") ? root : xml_child(root, NS_PIDF, "presence");
+    xml_parse_phone(XML_ATTRIBUTE(presence, "entity", entity), answer->entity_number,
+                    sizeof answer->entity_number);
     if (!presence_read(root, &answer->record, error)) {
         return false;
     }
@@ -134,7 +138,7 @@ bool aligate_held_read_answer(const void *bytes, size_t length, struct aligate_h
 {
     aligate_record_init(&answer->record);
     answer->record.outcome = ALIGATE_OUTCOME_UNREADABLE;
-    answer->message[0] = '\0';
+    answer->message[0] = answer->entity_number[0] = '\0';
     answer->uri_count = 0;
     const xmlNode *root = xml_parse(bytes, length, error);
     bool is_read = root && read_answer(root, answer, error);

@@ -2,6 +2,8 @@
 
 #include "gateway/config/e2_relay_config.h"
 #include "gateway/config/feed_config.h"
+#include "gateway/config/held_server_config.h"
+#include "gateway/config/http_source_config.h"
 #include "gateway/config/psap_config.h"
 #include "gateway/config/records_config.h"
 #include "gateway/config/source_config.h"
@@ -29,6 +31,9 @@ static const struct component_reader {
     [COMPONENT_E2_SOURCE] = {"source", "e2", sizeof(struct e2_source_config), e2_source_config_read, true},
     [COMPONENT_E2_RELAY] = {"relay", "e2", sizeof(struct e2_relay_config), e2_relay_config_read},
     [COMPONENT_PSAP] = {"psap", "ali", sizeof(struct psap_config), psap_config_read, true},
+    [COMPONENT_HELD_SOURCE] = {"source", "held", sizeof(struct held_source_config), held_source_config_read},
+    [COMPONENT_MLP_SOURCE] = {"source", "mlp", sizeof(struct mlp_source_config), mlp_source_config_read},
+    [COMPONENT_HELD_SERVER] = {"psap", "held", sizeof(struct held_server_config), held_server_config_read},
 };
 
 static const struct component_reader *find_reader(const char *section, const struct yaml_node *entry,

@@ -6,13 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_ENDPOINTS 64
 #define MAX_ALLOWED 10000
 
 const char *endpoint_kind_name(enum endpoint_kind kind)
 {
-    static const char *const names[] = {
-        [ENDPOINT_LISTEN] = "listen", [ENDPOINT_CONNECT] = "connect", [ENDPOINT_SERIAL] = "serial"};
+    static const char *const names[] = {[ENDPOINT_LISTEN] = "listen",
+                                        [ENDPOINT_CONNECT] = "connect",
+                                        [ENDPOINT_SERIAL] = "serial",
+                                        [ENDPOINT_URL] = "url"};
     return names[kind];
 }
 

@@ -7,6 +7,8 @@
 #include "gateway/util/host_port.h"
 #include "gateway/util/network.h"
 
+#define MAX_ENDPOINTS 64
+
 struct component_config;
 struct config_reader;
 
@@ -14,6 +16,7 @@ enum endpoint_kind {
     ENDPOINT_LISTEN,
     ENDPOINT_CONNECT,
     ENDPOINT_SERIAL,
+    ENDPOINT_URL, /* It has exchanges in place of links. */
 };
 
 /* Its key in the config. */

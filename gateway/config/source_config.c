@@ -11,16 +11,21 @@
 bool source_config_read(struct config_reader *reader, struct source_config *source,
                         const struct yaml_setting *more)
 {
+    static const char *const swaps[] = {"false", "true", "auto", "off", "on", NULL};
     const char *type;
+    int swap = 0;
     source->timeout_ms = SECONDS_MS(15);
     const struct yaml_setting settings[] = {
         {"type", .text = &type},
         {"wifi", .flag = &source->is_wifi},
+        {"swap-lat-lon", .choice = &swap, .words = swaps},
         {"timeout", .duration_ms = &source->timeout_ms, .low = 10, .high = MINUTES_MS(10)},
         {.more = more},
         {0},
     };
-    return yaml_read(source->component.node, settings, reader->error);
+    bool is_good = yaml_read(source->component.node, settings, reader->error);
+    source->swap = (enum swap_setting)(swap % 3);
+    return is_good;
 }
 
 bool linked_source_config_read(struct config_reader *reader, struct linked_source_config *linked,

@@ -6,11 +6,18 @@
 
 #include <aligate/e2_profile.h>
 
+enum swap_setting {
+    SWAP_NEVER,
+    SWAP_ALWAYS,
+    SWAP_WHEN_FLAGGED
+};
+
 struct source_config {
     struct component_config component;
     int64_t timeout_ms;
     const char *default_class; /* For an answer that gives none, or NULL. */
     bool is_wifi;              /* All its calls are made over Wi-Fi. */
+    enum swap_setting swap;
 };
 
 /* A source that is asked over links that stay up. */

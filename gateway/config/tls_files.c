@@ -134,13 +134,8 @@ static void note_validity(struct tls_files *files, STACK_OF(X509) * certificates
     }
 }
 
-static SSL_CTX *create_context(void)
+bool tls_context_harden(SSL_CTX *context)
 {
-    SSL_CTX *context = SSL_CTX_new(TLS_method());
-    if (!context || !SSL_CTX_set_cipher_list(context, CIPHERS)) {
-        SSL_CTX_free(context);
-        return NULL;
-    }
     if (SSL_CTX_get_security_level(context) < SECURITY_LEVEL) {
         SSL_CTX_set_security_level(context, SECURITY_LEVEL);
     }
@@ -151,6 +146,16 @@ static SSL_CTX *create_context(void)
                                      SSL_OP_CIPHER_SERVER_PREFERENCE);
     SSL_CTX_set_mode(context, SSL_MODE_RELEASE_BUFFERS | SSL_MODE_NO_AUTO_CHAIN);
     SSL_CTX_set_max_cert_list(context, MAX_PEER_CHAIN_BYTES);
+    return SSL_CTX_set_cipher_list(context, CIPHERS);
+}
+
+static SSL_CTX *create_context(void)
+{
+    SSL_CTX *context = SSL_CTX_new(TLS_method());
+    if (!context || !tls_context_harden(context)) {
+        SSL_CTX_free(context);
+        return NULL;
+    }
     return context;
 }
 

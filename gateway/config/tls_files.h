@@ -38,6 +38,9 @@ enum tls_validity {
 enum tls_validity tls_files_validity(const struct tls_files *files, int64_t now_ms,
                                      struct aligate_error *news);
 
+/* Sets the ciphers and limits that all our TLS has. */
+bool tls_context_harden(SSL_CTX *context);
+
 /* OpenSSL's words for its oldest error, a static text. Empties its queue of errors. */
 const char *tls_library_error(void);
 

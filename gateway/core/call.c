@@ -49,9 +49,25 @@ static void report(const struct call *call, const struct answer *answer)
     core_report(call->core, &report);
 }
 
+/* Only what the source sent: a provisioned position is not its doing. */
+static void correct_swap(const struct call *call, struct aligate_record *record)
+{
+    enum swap_setting swap =
+        call->source ? ((const struct source_config *)call->source->config)->swap : SWAP_NEVER;
+    if (swap == SWAP_WHEN_FLAGGED) {
+        struct aligate_record trial = *record;
+        core_enrich(call->core, &trial);
+        swap = trial.swap == ALIGATE_SWAP_SUSPECTED ? SWAP_ALWAYS : SWAP_NEVER;
+    }
+    if (swap == SWAP_ALWAYS && record->swap != ALIGATE_SWAP_CORRECTED) {
+        aligate_swap_position(record);
+    }
+}
+
 static void complete_and_deliver(const struct call *call, struct answer *answer)
 {
     memcpy(answer->record.key, call->key, sizeof call->key);
+    correct_swap(call, &answer->record);
     if (call->route) {
         provision(call->core, call->route, &answer->record);
     }

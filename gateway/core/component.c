@@ -11,6 +11,9 @@ const struct component_type *const component_types[COMPONENT_KIND_COUNT] = {
     [COMPONENT_E2_SOURCE] = &e2_source_type,
     [COMPONENT_E2_RELAY] = &e2_relay_type,
     [COMPONENT_PSAP] = &psap_type,
+    [COMPONENT_HELD_SOURCE] = &held_source_type,
+    [COMPONENT_MLP_SOURCE] = &mlp_source_type,
+    [COMPONENT_HELD_SERVER] = &held_server_type,
 };
 
 const struct counter_name counter_names[COUNTER_COUNT] = {

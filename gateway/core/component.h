@@ -55,6 +55,7 @@ extern const struct component_type records_source_type;
 extern const struct component_type *const component_types[COMPONENT_KIND_COUNT];
 extern const struct component_type ali_source_type, spill_relay_type;
 extern const struct component_type e2_source_type, psap_type;
+extern const struct component_type held_source_type, mlp_source_type, held_server_type;
 
 struct component {
     struct core *core;

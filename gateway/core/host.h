@@ -9,6 +9,8 @@
 #include <aligate/record.h>
 
 struct component_config;
+struct exchange;
+struct exchange_request;
 struct link;
 struct port;
 struct route;
@@ -52,6 +54,12 @@ struct core_host {
     void (*end)(void *context, struct link *link);
     /* The host delivers what it has queued if it can, and never mentions the link again. */
     void (*close)(void *context, struct link *link);
+
+    /* Optional, as a pair. After the first succeeds, the host finishes the exchange unless it is abandoned.
+     */
+    bool (*begin_exchange)(void *context, struct exchange *exchange, const struct exchange_request *request,
+                           struct aligate_error *error);
+    void (*abandon_exchange)(void *context, struct exchange *exchange);
 
     /* Answers at once from the record store at that path. Left out, every store has failed. */
     enum record_lookup (*find_record)(void *context, const char *store_path, const char *key,

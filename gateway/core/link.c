@@ -34,10 +34,8 @@ static bool may_complain(struct port *port)
     return true;
 }
 
-/* Logs a cause once, however often it recurs in a row. */
-static void retry_later(struct port *port, const char *problem)
+int64_t port_note_failure(struct port *port, const char *problem)
 {
-    struct core *core = core_of(port);
     if (port->failures == 0 || strncmp(port->problem, problem, sizeof port->problem - 1) != 0) {
         component_log(port->component, LOG_LEVEL_WARNING, "%s is down: %s", port->endpoint->text, problem);
         snprintf(port->problem, sizeof port->problem, "%s", problem);
@@ -45,6 +43,13 @@ static void retry_later(struct port *port, const char *problem)
     int64_t wait_us = FIRST_RETRY_US << (port->failures < 8 ? port->failures : 8);
     wait_us = wait_us < LONGEST_RETRY_US ? wait_us : LONGEST_RETRY_US;
     port->failures += port->failures < UINT16_MAX;
+    return wait_us;
+}
+
+static void retry_later(struct port *port, const char *problem)
+{
+    struct core *core = core_of(port);
+    int64_t wait_us = port_note_failure(port, problem);
     if (port->endpoint->is_on_demand) {
         return;
     }
@@ -196,7 +201,7 @@ const char *port_state_name(const struct port *port)
         return port->is_listening ? "listening" : "down";
     }
     if (port->endpoint->is_on_demand && port->link_count == 0 && port->failures == 0) {
-        return "idle";
+        return port->has_been_reached ? "up" : "idle";
     }
     return port->link_count ? names[CONTAINER_OF(port->links.next, struct link, in_port)->state] : "down";
 }
@@ -234,7 +239,9 @@ void link_opened(struct link *link)
     if (link->port->endpoint->is_on_demand) {
         link->port->failures = 0;
     }
-    component_log(link->component, LOG_LEVEL_INFO, "%s is up", link->peer);
+    if (!link->role->is_brief) {
+        component_log(link->component, LOG_LEVEL_INFO, "%s is up", link->peer);
+    }
     if (link->role->opened) {
         link->role->opened(link);
     }
@@ -263,6 +270,8 @@ static void note_loss(struct link *link, bool was_open, const char *reason)
     struct core *core = core_of(port);
     if (is_listener(port) && !was_open && !port->is_retired) {
         port_refuse(port, link->peer, reason);
+    } else if (link->role->is_brief) {
+        return;
     } else if (is_listener(port) || port->is_retired || (was_open && port->endpoint->is_on_demand)) {
         component_log(link->component, LOG_LEVEL_INFO, "%s is down: %s", link->peer, reason);
     } else {
@@ -326,22 +335,33 @@ void link_note_dropped(struct link *link, size_t count)
                   "%s is more than max-backlog behind: dropped %zu messages", link->peer, count);
 }
 
-void link_keep_message(struct link *link, const char *problem, const void *bytes, size_t length)
+static void keep_message(struct port *port, const char *problem, const void *bytes, size_t length)
 {
-    struct bad_message *bad = &link->port->last_bad;
-    bad->time_ms = link->component->core->wall_ms;
+    struct bad_message *bad = &port->last_bad;
+    bad->time_ms = core_of(port)->wall_ms;
     aligate_text_set(bad->problem, sizeof bad->problem, problem, strlen(problem));
     bad->length = length < sizeof bad->bytes ? length : sizeof bad->bytes;
     memcpy(bad->bytes, bytes, bad->length);
 }
 
+void link_keep_message(struct link *link, const char *problem, const void *bytes, size_t length)
+{
+    keep_message(link->port, problem, bytes, length);
+}
+
+void port_note_bad_message(struct port *port, const char *peer, const char *problem, const void *bytes,
+                           size_t length)
+{
+    keep_message(port, problem, bytes, length);
+    port->component->counters[COUNTER_BAD_MESSAGES]++;
+    if (may_complain(port)) {
+        component_log(port->component, LOG_LEVEL_WARNING, "a bad message from %s", peer);
+    }
+}
+
 void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length)
 {
-    link_keep_message(link, problem, bytes, length);
-    link->component->counters[COUNTER_BAD_MESSAGES]++;
-    if (may_complain(link->port)) {
-        component_log(link->component, LOG_LEVEL_WARNING, "a bad message from %s", link->peer);
-    }
+    port_note_bad_message(link->port, link->peer, problem, bytes, length);
 }
 
 void links_free_closed(struct core *core)

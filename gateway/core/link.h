@@ -21,6 +21,7 @@ struct port {
     struct list links;
     size_t link_count;
     bool is_listening, is_retired;
+    bool has_been_reached; /* Of a URL. */
 
     char problem[128];  /* Why it last failed, or refused a peer. Empty until it has. */
     int64_t changed_ms; /* When it last came up or went down, since 1970 UTC. */
@@ -46,6 +47,7 @@ struct link_role {
     size_t size;
     const char *protocol; /* "e2", "ali" or "spill". */
     bool asks;            /* Our end sends the requests, or the spill. */
+    bool is_brief;        /* A link may last for one request, so its coming and going is not logged. */
     void (*opened)(struct link *link);
     void (*received)(struct link *link, const uint8_t *bytes, size_t length);
     /* Whether the peer is still owed something. A role that says so closes an ENDED link when it is not. */
@@ -100,6 +102,8 @@ void link_end(struct link *link);
 void link_retire(struct link *link, const char *reason);
 /* Counts the message and keeps it for the operator. problem is not logged, so it may quote the message. */
 void link_note_bad_message(struct link *link, const char *problem, const void *bytes, size_t length);
+void port_note_bad_message(struct port *port, const char *peer, const char *problem, const void *bytes,
+                           size_t length);
 /* Only keeps it, for a message that is no fault of the peer. */
 void link_keep_message(struct link *link, const char *problem, const void *bytes, size_t length);
 void links_free_closed(struct core *core);
@@ -112,6 +116,8 @@ void port_open(struct port *port);
 /* Starts one more connection from a port that connects on demand. The caller limits how long it may take.
  * NULL if it failed at once. */
 struct link *port_dial(struct port *port);
+/* Counts a failed attempt, and logs its cause unless it was the last one too. Returns the time to wait. */
+int64_t port_note_failure(struct port *port, const char *problem);
 /* Brings the next attempt forward, because a bid is waiting. */
 void port_hurry(struct port *port);
 void port_stop_listening(struct port *port);

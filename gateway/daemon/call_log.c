@@ -34,6 +34,12 @@ static bool is_fault(enum aligate_outcome outcome)
     case ALIGATE_OUTCOME_TIMEOUT:
     case ALIGATE_OUTCOME_LINK_DOWN:
     case ALIGATE_OUTCOME_OVERLOADED:
+    case ALIGATE_OUTCOME_MALFORMED_REQUEST:
+    case ALIGATE_OUTCOME_UNSUPPORTED:
+    case ALIGATE_OUTCOME_CARRIER_TIMEOUT:
+    case ALIGATE_OUTCOME_CARRIER_BUSY:
+    case ALIGATE_OUTCOME_BY_REFERENCE:
+    case ALIGATE_OUTCOME_HTTP_ERROR:
         return true;
     default:
         return false;

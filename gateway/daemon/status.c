@@ -35,6 +35,9 @@ static const char *reason_for(const struct port *port, const char *state)
         {"closing", "the peer has finished sending"},
         {"idle", "it connects when it has a peer to serve"},
     };
+    if (port->endpoint->kind == ENDPOINT_URL && port->failures == 0) {
+        return port->has_been_reached ? "it took the last connection" : "it has not been tried yet";
+    }
     for (size_t i = 0; i < sizeof reasons / sizeof *reasons; i++) {
         if (strcmp(state, reasons[i][0]) == 0) {
             return reasons[i][1];

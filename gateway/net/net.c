@@ -1,6 +1,7 @@
 #include "gateway/net/net.h"
 
 #include "gateway/net/handshake.h"
+#include "gateway/net/http_client.h"
 #include "gateway/net/serial.h"
 #include "gateway/net/tcp.h"
 
@@ -47,6 +48,7 @@ static void before_poll(uv_prepare_t *prepare)
         net->is_closing = true;
         uv_close((uv_handle_t *)&net->timer, NULL);
         uv_close((uv_handle_t *)&net->before_poll, NULL);
+        http_client_close(net);
         net->on_stopped(net);
     }
 }
@@ -95,6 +97,8 @@ bool net_start(struct net *net, uv_loop_t *loop, struct core_host host, void (*o
     host.send = host_send;
     host.end = host_end;
     host.close = host_close;
+    host.begin_exchange = http_client_begin;
+    host.abandon_exchange = http_client_abandon;
     net->core = core_create(&host, uv_hrtime() ^ (uint64_t)uv_os_getpid());
     if (!net->core) {
         return false;

@@ -23,6 +23,7 @@ struct net {
     size_t accepted_handshake_count;
     uint16_t handshakes_by_origin[UINT8_MAX + 1];
     size_t queued_bytes;
+    struct http_client *http; /* NULL until it is needed. */
     bool is_closing;
     char read_buffer[NET_READ_BYTES];
 };

@@ -80,7 +80,7 @@ static bool fail(struct tls_session *session, const char *problem)
     return false;
 }
 
-static const char *describe_distrust(int code)
+const char *tls_describe_distrust(int code)
 {
     switch (code) {
     case X509_V_ERR_HOSTNAME_MISMATCH:
@@ -110,7 +110,7 @@ static void note_distrust(struct tls_session *session, X509_STORE_CTX *check)
     }
     const char *common_name = strstr(subject, "/CN=");
     snprintf(session->problem, sizeof session->problem, "TLS: %s (%.64s)",
-             describe_distrust(X509_STORE_CTX_get_error(check)), common_name ? common_name + 1 : subject);
+             tls_describe_distrust(X509_STORE_CTX_get_error(check)), common_name ? common_name + 1 : subject);
 }
 
 static int on_verified(int is_good, X509_STORE_CTX *check)
@@ -122,9 +122,9 @@ static int on_verified(int is_good, X509_STORE_CTX *check)
     return is_good;
 }
 
-static const char *describe_failure(int reason)
+const char *tls_describe_failure(unsigned long code)
 {
-    switch (reason) {
+    switch (ERR_GET_REASON(code)) {
     case SSL_R_PEER_DID_NOT_RETURN_A_CERTIFICATE:
         return "the peer sent no certificate";
     case SSL_R_WRONG_VERSION_NUMBER:
@@ -146,7 +146,7 @@ static const char *describe_failure(int reason)
     case SSL_R_SSLV3_ALERT_HANDSHAKE_FAILURE:
         return "the peer refused the handshake; it may want a client certificate or another cipher";
     default:
-        return tls_library_error();
+        return ERR_reason_error_string(code) ? ERR_reason_error_string(code) : tls_library_error();
     }
 }
 
@@ -259,7 +259,7 @@ enum tls_event tls_session_next(struct tls_session *session, uint8_t data[TLS_RE
     }
     if (!session->problem[0]) {
         fail(session, cause == SSL_ERROR_ZERO_RETURN ? "closed by the peer during the handshake"
-                                                     : describe_failure(ERR_GET_REASON(ERR_peek_error())));
+                                                     : tls_describe_failure(ERR_peek_error()));
     }
     ERR_clear_error();
     return TLS_FAILED;

@@ -36,6 +36,10 @@ void tls_session_end(struct tls_session *session);
 /* Whether settings that may be newer than the session accept its peer too. Dates are not looked at again. */
 bool tls_session_review(struct tls_session *session, const struct tls_config *tls, const char *host);
 
+/* Static texts, for one of OpenSSL's verdicts on a certificate and for one of its errors. */
+const char *tls_describe_distrust(int code);
+const char *tls_describe_failure(unsigned long code);
+
 /* Why the last call failed. It lasts as long as the session. */
 const char *tls_session_problem(const struct tls_session *session);
 

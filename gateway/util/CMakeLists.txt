@@ -1,1 +1,1 @@
-gateway_library(util csv)
+gateway_library(util ${HTTP_PARSER} csv)

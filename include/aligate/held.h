@@ -45,7 +45,8 @@ struct aligate_held_answer {
     /* For an error, the outcome, and error_code such as "HELD locationUnknown".
      * With nothing but location URIs, the outcome is ALIGATE_OUTCOME_BY_REFERENCE. */
     struct aligate_record record;
-    char message[128]; /* An error's own words. */
+    char message[128];      /* An error's own words. */
+    char entity_number[24]; /* Whom the PIDF-LO is about, if it gives a telephone number; without +1. */
     size_t uri_count;
     char uris[ALIGATE_HELD_MAX_URIS][ALIGATE_HELD_URI_SIZE]; /* Outside text: check the host before use. */
 };

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 import gateway
+import http_peer
 import programs
 
 
@@ -69,3 +70,12 @@ def e2_path(serve, listener):
         return running, running.psap(), port.accept_e2(profile)
 
     return start
+
+
+@pytest.fixture
+def lis():
+    """Starts http_peer.Servers, and closes them after the test."""
+    made = []
+    yield lambda *reply, **options: made.append(http_peer.Server(*reply, **options)) or made[-1]
+    for each in made:
+        each.close()

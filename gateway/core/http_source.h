@@ -1,0 +1,45 @@
+/* What sources that are asked over HTTP share: the choice of a URL, moving a bid to the next, and finding out
+ * which URLs are up. */
+#ifndef GATEWAY_CORE_HTTP_SOURCE_H
+#define GATEWAY_CORE_HTTP_SOURCE_H
+
+#include "gateway/config/http_source_config.h"
+#include "gateway/core/call.h"
+#include "gateway/core/exchange.h"
+
+/* What a protocol makes of an answer's body. */
+struct http_reading {
+    struct answer answer;
+    struct aligate_error error; /* Why the outcome is ALIGATE_OUTCOME_UNREADABLE. */
+    /* For ALIGATE_OUTCOME_BY_REFERENCE: a configured host to ask next, or NULL, and for what. */
+    const struct endpoint *referred_host;
+    struct url reference;
+};
+
+struct http_protocol {
+    const char *name, *accept, *media_type;
+    /* Sets *body for free(), or leaves it NULL for a GET. is_recorded asks for one with no password in it.
+     * Fails if memory ran out. */
+    bool (*write_request)(const struct http_source_config *config, const char *key, bool url_names_caller,
+                          bool is_recorded, char **body);
+    void (*read_answer)(const struct http_source_config *config, const char *key,
+                        struct exchange_result *result, struct http_reading *reading);
+};
+
+struct http_source {
+    struct component component;
+    const struct http_protocol *protocol;
+    struct list inquiries; /* One for each of its calls. */
+    struct list waiting;   /* Those of them that found every URL at max-connections. */
+    struct timer serve_waiting;
+};
+
+/* For a component_type. */
+void http_source_start(struct component *component, const struct http_protocol *protocol);
+void http_source_reconfigure(struct component *component, const struct component_config *previous);
+void http_source_release(struct component *component);
+void http_source_release_port(struct port *port);
+void http_source_ask(struct component *component, struct call *call);
+void http_source_withdraw(struct component *component, struct call *call);
+
+#endif
