@@ -377,8 +377,10 @@ static void recount_tried(struct inquiry *inquiry)
 void http_source_reconfigure(struct component *component, const struct component_config *previous)
 {
     struct http_source *source = (struct http_source *)component;
+    bool has_changed =
+        source->protocol->has_changed && source->protocol->has_changed(previous, component->config);
     for (size_t i = 0; i < component->port_count; i++) {
-        if (has_trust_changed(previous, component->ports[i]->endpoint)) {
+        if (has_changed || has_trust_changed(previous, component->ports[i]->endpoint)) {
             end_attempts_at(source, url_at(source, i));
         }
         url_port_review(url_at(source, i));

@@ -24,6 +24,8 @@ struct http_protocol {
                           bool is_recorded, char **body);
     void (*read_answer)(const struct http_source_config *config, const char *key,
                         struct exchange_result *result, struct http_reading *reading);
+    /* Optional: whether an answer asked for under the one must not be read under the other. */
+    bool (*has_changed)(const struct component_config *previous, const struct component_config *config);
 };
 
 struct http_source {

@@ -91,6 +91,15 @@ static void read_answer(const struct http_source_config *config, const char *key
     blank_password(result->body, result->length, request.password);
 }
 
+/* The old password could no longer be blanked, nor the old msid recognised. */
+static bool has_changed(const struct component_config *previous, const struct component_config *config)
+{
+    const struct aligate_mlp_request *old = &((const struct mlp_source_config *)previous)->request;
+    const struct aligate_mlp_request *new = &((const struct mlp_source_config *)config)->request;
+    return old->version != new->version || strcmp(old->password, new->password) != 0 ||
+           strcmp(old->msid, new->msid) != 0;
+}
+
 static void start(struct component *component)
 {
     static const struct http_protocol protocol = {
@@ -99,6 +108,7 @@ static void start(struct component *component)
         .media_type = ALIGATE_MLP_MEDIA_TYPE ";charset=utf-8",
         .write_request = write_request,
         .read_answer = read_answer,
+        .has_changed = has_changed,
     };
     http_source_start(component, &protocol);
 }

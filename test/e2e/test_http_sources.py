@@ -261,6 +261,11 @@ def test_coordinates_are_swapped_only_by_the_setting(serve, lis, town):
     assert HERE in psap.ask(KEY).text
 
 
+@pytest.mark.parametrize("name", ["held-mlp", "held-server"])
+def test_the_example_is_good(name):
+    assert "(held)" in programs.aligate("check", "--config", programs.ROOT / f"configs/{name}.yaml").stdout
+
+
 @pytest.mark.parametrize("kind, url, settings, complaint", [
     ("held", "127.0.0.1:1", "", "must start with http"),
     ("held", "http://user:hidden@127.0.0.1:1/", "", "user name or password"),

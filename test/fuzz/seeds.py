@@ -105,6 +105,15 @@ def recorded():
     yield from [*frames, b"".join(frames[:12]), *files("test/vectors/spill-*.bin")]
 
 
+def http():
+    body = ('<locationRequest xmlns="urn:ietf:params:xml:ns:geopriv:held"><device xmlns="urn:ietf:params:xml:ns:'
+            f'geopriv:held:id"><uri>tel:+1{KEY}</uri></device></locationRequest>')
+    yield f"GET /a/tel:%2B1{KEY}/ HTTP/1.1\r\nAccept: application/pidf+xml\r\n\r\nGET /?a&key={KEY} HTTP/1.0\r\n\r\n"
+    yield f"POST /{KEY} HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: {len(body)}\r\n\r\n{body}"
+    yield f"POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n{len(body):x}\r\n{body}\r\n0\r\n\r\n"
+    yield from ("https://lis.example:8443/a/../b?c=d#e", "http://user@[::1]:80")
+
+
 def buildings():
     """Each building of the sample pack once, as it is stored."""
     zstd, found = ctypes.CDLL("libzstd.so.1"), set()
