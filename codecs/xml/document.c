@@ -8,7 +8,11 @@
 #include <string.h>
 #include <strings.h>
 
+#define MAX_DOCTYPE_BYTES 16384
+
 struct parsing {
+    const char *text;
+    size_t length, given;
     struct aligate_error *error;
     long lines_skipped;
     size_t element_count;
@@ -121,7 +125,22 @@ static bool check_attributes(const char *text, size_t length, struct aligate_err
                         ALIGATE_XML_MAX_ATTRIBUTES);
 }
 
-static xmlDoc *parse_utf8(const char *text, size_t length, struct parsing *parsing)
+/* Left to itself, libxml2 reads on past an error, and takes quadratic time over some declarations. */
+static int give_text(void *context, char *buffer, int size)
+{
+    xmlParserCtxt *parser = context;
+    struct parsing *parsing = parser->_private;
+    if (parser->inSubset && parsing->given > MAX_DOCTYPE_BYTES) {
+        note_failure(parser, "the DOCTYPE runs past the limit of 16 KiB");
+    }
+    size_t left = parsing->failed ? 0 : parsing->length - parsing->given;
+    size_t count = left < (size_t)size ? left : (size_t)size;
+    memcpy(buffer, parsing->text + parsing->given, count);
+    parsing->given += count;
+    return (int)count;
+}
+
+static xmlDoc *parse_utf8(struct parsing *parsing)
 {
     xmlParserCtxt *parser = xmlNewParserCtxt();
     if (!parser) {
@@ -130,8 +149,8 @@ static xmlDoc *parse_utf8(const char *text, size_t length, struct parsing *parsi
     }
     *parser->sax = handlers;
     parser->_private = parsing;
-    xmlDoc *document = xmlCtxtReadMemory(parser, text, (int)length, NULL, NULL,
-                                         XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_IGNORE_ENC);
+    xmlDoc *document = xmlCtxtReadIO(parser, give_text, NULL, parser, NULL, NULL,
+                                     XML_PARSE_NONET | XML_PARSE_NOCDATA | XML_PARSE_IGNORE_ENC);
     xmlFreeParserCtxt(parser);
     if (!parsing->failed && xmlDocGetRootElement(document)) {
         return document;
@@ -160,7 +179,9 @@ const xmlNode *xml_parse(const void *bytes, size_t length, struct aligate_error 
                      : text[0] != '<' ? "it starts with no tag"
                                       : "it holds a NUL");
     } else if (check_attributes(text, length, error)) {
-        document = parse_utf8(text, length, &parsing);
+        parsing.text = text;
+        parsing.length = length;
+        document = parse_utf8(&parsing);
     }
     free(text);
     return xmlDocGetRootElement(document);

@@ -50,7 +50,7 @@ const xmlNode *gml_find(const xmlNode *info)
 struct coordinates {
     bool is_longitude_first, is_3d, is_foreign_datum;
     struct spot *spots;
-    size_t count;
+    size_t count, room;
 };
 
 static bool read_system(const xmlNode *node, struct coordinates *coordinates, struct aligate_error *error)
@@ -103,21 +103,30 @@ static size_t dimensions_of(const xmlNode *node, const struct angle *numbers, si
     return !closes(numbers, count, stated) && closes(numbers, count, other) ? other : stated;
 }
 
+static bool make_room(struct coordinates *coordinates, size_t more)
+{
+    if (coordinates->spots && coordinates->count + more <= coordinates->room) {
+        return true;
+    }
+    size_t room = 2 * coordinates->count + more;
+    struct spot *spots = realloc(coordinates->spots, room * sizeof *spots);
+    if (spots) {
+        coordinates->spots = spots;
+        coordinates->room = room;
+    }
+    return spots != NULL;
+}
+
 static bool add_spots(struct coordinates *coordinates, const struct angle *numbers, size_t count,
                       size_t dimensions)
 {
-    if (dimensions < 2 || dimensions > 3 || count % dimensions != 0) {
+    if (dimensions < 2 || dimensions > 3 || count % dimensions != 0 ||
+        !make_room(coordinates, count / dimensions)) {
         return false;
     }
-    struct spot *spots =
-        realloc(coordinates->spots, (coordinates->count + count / dimensions) * sizeof *spots);
-    if (!spots) {
-        return false;
-    }
-    coordinates->spots = spots;
     size_t lat = coordinates->is_longitude_first;
     for (const struct angle *at = numbers; at < numbers + count; at += dimensions) {
-        struct spot *spot = &spots[coordinates->count++];
+        struct spot *spot = &coordinates->spots[coordinates->count++];
         if (!spot_from_angles(at[lat], at[1 - lat], spot)) {
             return false;
         }

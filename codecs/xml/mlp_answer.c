@@ -94,14 +94,21 @@ static bool read_coord(const xmlNode *coord, struct spot *spot, struct aligate_e
     return true;
 }
 
+static bool is_first_coord(const xmlNode *coord)
+{
+    do {
+        coord = coord->prev;
+    } while (coord && !xml_is(coord, NS_ANY, "coord"));
+    return !coord;
+}
+
 /* spots has room for three a coord, since a Box names only two of its corners. Returns how many, or 0. */
 static size_t read_spots(const xmlNode *shape, struct spot *spots, struct aligate_error *error)
 {
     size_t count = 0;
-    const xmlNode *area = NULL;
     for (const xmlNode *coord = NULL; (coord = xml_find(shape, coord, NS_ANY, "coord"));) {
-        bool is_first = coord->parent != area;
-        area = coord->parent;
+        bool is_first = is_first_coord(coord);
+        const xmlNode *area = coord->parent;
         if ((is_first && !check_system(area, error)) || !read_coord(coord, &spots[count], error)) {
             return 0;
         }
@@ -250,7 +257,7 @@ static bool read_pos(const xmlNode *pos, const struct aligate_mlp_request *reque
     return data ? read_data(pos, data, record, error) : read_result(failure ? failure : pos, record, error);
 }
 
-static bool is_answer_to(const xmlNode *pos, const struct aligate_mlp_request *request)
+static bool is_answer_to(const xmlNode *pos, bool is_alone, const struct aligate_mlp_request *request)
 {
     const xmlNode *esrk = child(pos, "esrk");
     if (names_request(child(pos, "msid"), request) || names_request(esrk, request) ||
@@ -260,7 +267,6 @@ static bool is_answer_to(const xmlNode *pos, const struct aligate_mlp_request *r
                names(esrk, request->esrk);
     }
     /* Asked by esrk, a server may answer with the phone's own number alone. A failure locates nobody. */
-    bool is_alone = child(pos->parent, "eme_pos") == pos && !xml_sibling(pos, NS_ANY, "eme_pos");
     bool was_asked_by_key = request->version == ALIGATE_MLP_3_5 && request->esrk[0];
     return is_alone && !esrk && (was_asked_by_key || !child(pos, "pd"));
 }
@@ -283,8 +289,9 @@ static bool read_answer(const xmlNode *body, const struct aligate_mlp_request *r
                         struct aligate_record *record, struct aligate_error *error)
 {
     const xmlNode *first = child(body, "eme_pos");
+    bool is_alone = first && !xml_sibling(first, NS_ANY, "eme_pos");
     for (const xmlNode *pos = first; pos; pos = xml_sibling(pos, NS_ANY, "eme_pos")) {
-        if (!request || is_answer_to(pos, request)) {
+        if (!request || is_answer_to(pos, is_alone, request)) {
             return read_pos(pos, request, record, error);
         }
     }

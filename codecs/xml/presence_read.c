@@ -152,10 +152,10 @@ static int64_t time_of(const struct location *location)
 static void read_class(const xmlNode *top, const struct location *position, const struct location *address,
                        struct aligate_record *record)
 {
-    const struct location *telling = position;
-    if (!position || (address && (!position->method.token[0] || method_has_quality(address->method.token)))) {
-        telling = address;
-    }
+    bool address_tells =
+        address && address->rank < RANK_CELL &&
+        (method_has_quality(address->method.token) || (position && !position->method.token[0]));
+    const struct location *telling = address_tells || !position ? address : position;
     const char *token = telling ? telling->method.token : "";
     const xmlNode *service_info = xml_find(top, NULL, NS_SERVICE_INFO, "EmergencyCallData.ServiceInfo");
     XML_SET(record->method, token);

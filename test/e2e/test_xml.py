@@ -126,6 +126,13 @@ def test_what_is_doubtful_costs_only_itself(old, new, values):
     assert decode(RESPONSE.replace(old, new))[0]["position"] == position(40.5, -73.5, *values)
 
 
+def test_a_long_polygon_reads_wherever_the_parsers_buffer_ends():
+    corners = [(40.5 + math.sin(i / 200) / 1000, -73.5 + math.cos(i / 200) / 1000) for i in range(1257)]
+    ring = "".join(f"<gml:pos>{lat} {lon} -12</gml:pos><!-- \u00f1\u4e24 -->\r\n" for lat, lon in corners)
+    found = decode(re.sub(r"(?s)<gml:posList>.*</gml:posList>", ring, PRISM))[0]["position"]
+    assert 0 <= found["uncertainty_m"] - farthest_m(found, corners) < 0.1 and found["uncertainty_m"] < 112
+
+
 def test_a_broken_shape_is_named_and_the_address_is_kept():
     done = aligate("decode", "--json", "-", stdin=RESPONSE.replace("40.5 -73.5", "40,5 -73,5"), status=1)
     assert "line 8: <pos>" in done.stderr and json_lines(done)[0]["street"] == "Peña"
@@ -139,6 +146,11 @@ def test_a_prism_is_not_shrunk_to_a_lower_confidence(town):
 def test_a_derived_floor_is_never_the_carriers():
     found, = decode(RESPONSE.replace("DBH2-DL2", "Derived-RevGeo"))
     assert (found["carrier_floor"], found["location"], found["class"]) == (None, "DERIVED FLOOR 4 B & B", "WPH2")
+
+
+def test_a_cell_sites_address_does_not_make_a_cell_of_the_position():
+    found, = decode(RESPONSE.replace("DBH2-DL2", "Cell").replace("<p:method>DBH</p:method>", ""))
+    assert (found["class"], found["no_height"]) == (None, "no-site-pack")
 
 
 def test_a_swapped_position_is_flagged_and_left(town):
@@ -179,13 +191,14 @@ def test_an_mlp_box_is_covered_across_the_antimeridian():
     (f'<!DOCTYPE error [<!ENTITY a "b">]><error {HELD} code="&a;"/>', "entities are never loaded"),
     (f'<!DOCTYPE error SYSTEM "a.dtd"><error {HELD} code="timeout">&a;</error>', "entities are never loaded"),
     (f'<!DOCTYPE error [<!ATTLIST error code CDATA "timeout">]><error {HELD}/>', "DTDs are never loaded"),
+    ("<!DOCTYPE a [" + "<!ELEMENT a ANY>" * 2000 + "]><a/>", "DOCTYPE runs past"),
     ("<a>" * 65, "depth"),
     ("<a>" + "<b/>" * 20000, "elements"),
     ("<a " + " ".join(f"b{i}=''" for i in range(4097)), "attributes"),
     ("<a>" + " " * 2**20, "size"),
     ("\n<a>\n<b></a>", "line 3"),
     ("<presence/>", "namespace"),
-], ids=range(9))
+], ids=range(10))
 def test_refusals(document, cause):
     done = aligate("decode", "-", stdin=document, status=1)
     assert cause in done.stderr and not done.stdout
