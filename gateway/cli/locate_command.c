@@ -73,15 +73,6 @@ static bool make_position(const double values[VALUE_COUNT], bool from_flags,
     return true;
 }
 
-/* A spreadsheet saves a cell formatted as a percentage with its sign. */
-static bool read_percentage(const char *text, double *percent)
-{
-    char number[32];
-    size_t length = strcspn(text, "% ");
-    snprintf(number, sizeof number, "%.*s", (int)(length < sizeof number ? length : 0), text);
-    return strcmp(text + length + (text[length] == ' '), "%") == 0 && parse_number(number, percent);
-}
-
 static bool read_position(const struct csv_table *table, struct aligate_position *position,
                           struct aligate_error *error)
 {
@@ -90,8 +81,7 @@ static bool read_position(const struct csv_table *table, struct aligate_position
     }
     double values[VALUE_COUNT];
     for (size_t i = 0; i < VALUE_COUNT; i++) {
-        if (!(i == CONFIDENCE && read_percentage(csv_table_text(table, i), &values[i])) &&
-            !csv_table_number(table, i, &values[i], error)) {
+        if (!(i == CONFIDENCE ? csv_table_percent : csv_table_number)(table, i, &values[i], error)) {
             return false;
         }
     }

@@ -38,6 +38,14 @@ void report_benchmark_cell(struct report *report, double percent)
     }
 }
 
+void plot_benchmark_bars(struct report *report, const char *caption, const struct plot_bar *bars,
+                         size_t count)
+{
+    static const struct plot_mark mark = {FCC_PERCENT, NAN, "FCC: 80%"};
+    struct plot plot = {caption, "Calls (%)", .x_high = 100, .marks = &mark, .mark_count = 1};
+    plot_bars(report, &plot, bars, count > 1 ? count : 0, 1, "%");
+}
+
 json_t *json_of_benchmark(double percent)
 {
     return isnan(percent) ? json_null() : json_boolean(meets_benchmark(percent));

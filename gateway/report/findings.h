@@ -3,7 +3,7 @@
 #define GATEWAY_REPORT_FINDINGS_H
 
 #include "gateway/journal/reader.h"
-#include "gateway/report/page.h"
+#include "gateway/report/plot.h"
 
 /* 47 CFR 9.10(i). */
 #define FCC_HORIZONTAL_M 50
@@ -17,6 +17,9 @@ enum report_tone benchmark_tone(double percent);
 /* For showing with one decimal: a share that falls short is never rounded up to the benchmark. */
 double shown_percent(double percent);
 void report_benchmark_cell(struct report *report, double percent);
+/* A bar for each group, against the benchmark. Nothing for a lone group. */
+void plot_benchmark_bars(struct report *report, const char *caption, const struct plot_bar *bars,
+                         size_t count);
 /* Whether the benchmark is met, or null for NAN. */
 json_t *json_of_benchmark(double percent);
 

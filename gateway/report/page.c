@@ -9,6 +9,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <utf8proc.h>
 
 #define TEXT_BYTES 2048
@@ -57,6 +58,17 @@ bool report_output_check(const struct report_output *output)
 {
     if (output->json && output->html) {
         command_usage_error("give --json or --html, not both");
+        return false;
+    }
+    return true;
+}
+
+bool report_spares(const char *output_path, const char *input_path)
+{
+    struct stat output, input;
+    if (output_path && input_path && stat(output_path, &output) == 0 && stat(input_path, &input) == 0 &&
+        S_ISREG(output.st_mode) && output.st_dev == input.st_dev && output.st_ino == input.st_ino) {
+        command_usage_error("%s is an input, and would be overwritten", output_path);
         return false;
     }
     return true;

@@ -29,6 +29,8 @@ struct report_output {
 
 /* After command_parse. False after saying what was wrong: the command then returns EXIT_USAGE. */
 bool report_output_check(const struct report_output *output);
+/* Likewise false if writing to output_path would destroy the input. Either may be NULL. */
+bool report_spares(const char *output_path, const char *input_path);
 
 enum report_tone {
     REPORT_NEUTRAL,

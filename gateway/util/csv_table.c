@@ -337,11 +337,10 @@ const char *csv_table_text(const struct csv_table *table, size_t column)
     return field < table->field_count ? table->fields[field] : "";
 }
 
-bool csv_table_number(const struct csv_table *table, size_t column, double *number,
-                      struct aligate_error *error)
+static bool read_number(const struct csv_table *table, size_t column, const char *text, double *number,
+                        struct aligate_error *error)
 {
     static const char minus_sign[] = "\u2212";
-    const char *text = csv_table_text(table, column);
     const char *name = table->columns[column].name;
     *number = NAN;
     if (!text[0]) {
@@ -361,6 +360,26 @@ bool csv_table_number(const struct csv_table *table, size_t column, double *numb
     }
     return (length < (int)sizeof plain && parse_number(plain, number)) ||
            csv_table_fail(table, error, "%s '%.64s' is not a number", name, text);
+}
+
+bool csv_table_number(const struct csv_table *table, size_t column, double *number,
+                      struct aligate_error *error)
+{
+    return read_number(table, column, csv_table_text(table, column), number, error);
+}
+
+bool csv_table_percent(const struct csv_table *table, size_t column, double *percent,
+                       struct aligate_error *error)
+{
+    const char *text = csv_table_text(table, column);
+    size_t length = strcspn(text, "% \xc2");
+    char number[32];
+    if (length == 0 || length >= sizeof number ||
+        strcmp(text + length + space_at(text + length, strlen(text + length)), "%") != 0) {
+        return read_number(table, column, text, percent, error);
+    }
+    snprintf(number, sizeof number, "%.*s", (int)length, text);
+    return read_number(table, column, number, percent, error);
 }
 
 bool csv_table_fail(const struct csv_table *table, struct aligate_error *error, const char *format, ...)

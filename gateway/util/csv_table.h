@@ -37,6 +37,9 @@ const char *csv_table_text(const struct csv_table *table, size_t column);
  * settles that. Fails on that and on what is no number. */
 bool csv_table_number(const struct csv_table *table, size_t column, double *number,
                       struct aligate_error *error);
+/* The same, with or without the sign that a spreadsheet saves after a percentage. */
+bool csv_table_percent(const struct csv_table *table, size_t column, double *percent,
+                       struct aligate_error *error);
 
 /* Puts the file and the row's line before a message, as every error here has them. Returns false. */
 bool csv_table_fail(const struct csv_table *table, struct aligate_error *error, const char *format, ...)

@@ -55,7 +55,8 @@ static bool measure(struct test_calls *calls, const struct request *request, str
         test_call_measure(call);
         has_completed |= call->status != CALL_NOT_COMPLETED;
     }
-    return has_completed || aligate_fail(error, "%s: no call was completed", file_display_name(request->path));
+    return has_completed ||
+           aligate_fail(error, "%s: no call was completed", file_display_name(request->path));
 }
 
 static bool write_calls(const struct study *study, const char *path, struct aligate_error *error)
@@ -78,7 +79,8 @@ static int make_report(const struct request *request, struct test_calls *calls, 
     study->warnings = json_array();
     if ((request->journal_path &&
          !join_journal(calls, request->journal_path, &request->rules, study->warnings, &error)) ||
-        !measure(calls, request, &error) || (request->site_path && !judge_floors(calls, request->site_path, &error)) ||
+        !measure(calls, request, &error) ||
+        (request->site_path && !judge_floors(calls, request->site_path, &error)) ||
         !(study_compute(study) || aligate_fail(&error, "out of memory")) ||
         (request->calls_path && !write_calls(study, request->calls_path, &error))) {
         return command_failure(&error);
@@ -127,11 +129,13 @@ static bool read_request(int argc, char **argv, struct request *request)
         return false;
     }
     if (!request->journal_path && (window || slack || fix || zone || order)) {
-        return !command_usage_error("--window, --clock-slack, --fix, --time-zone and --date-order need --journal");
+        return !command_usage_error(
+            "--window, --clock-slack, --fix, --time-zone and --date-order need --journal");
     }
     const char *const inputs[] = {request->path, request->journal_path, request->site_path};
     for (size_t i = 0; i < COUNT_OF(inputs); i++) {
-        if (!report_spares(request->output.path, inputs[i]) || !report_spares(request->calls_path, inputs[i])) {
+        if (!report_spares(request->output.path, inputs[i]) ||
+            !report_spares(request->calls_path, inputs[i])) {
             return false;
         }
     }
@@ -161,27 +165,28 @@ static int run(int argc, char **argv)
 const struct command accuracy_report = {
     .name = "accuracy",
     .summary = "Test calls against ground truth: the FCC's benchmarks and OET Bulletin 71",
-    .help = "Usage: aligate report accuracy [OPTIONS] FILE\n"
-            "       aligate report accuracy [OPTIONS] --journal JOURNAL TRUTH\n"
-            "\n"
-            "Judges test calls against ground truth (docs/accuracy.md).\n"
-            "\n"
-            "FILE is CSV with true_lat, true_lon, lat and lon; the last two are empty for a call with no fix.\n"
-            "It may have true_alt, alt, unc, z_unc (metres), confidence, true_floor (the label on the wall),\n"
-            "carrier, technology, morphology, environment (indoor or outdoor), area and time_to_fix (seconds).\n"
-            "TRUTH has callback and time in place of what the carrier reported.\n"
-            "\n" REPORT_OPTIONS_HELP "  --title TEXT     The report's title, such as the area and the dates\n"
-            "  --site PACK      Work out the floor ranges from this site pack\n"
-            "  --time-limit T   Count a slower fix as none; OET 71 accepts 30s\n"
-            "  --calls-csv FILE Also write each call with its error\n"
-            "  --journal FILE   Find each call's fix in this journal\n"
-            "  --time-zone ZONE Of times that state none, such as UTC or America/New_York\n"
-            "  --date-order O   mdy or dmy, for dates such as 03/04/2026\n"
-            "  --window T       How long after a call began its bids may come (default 60s)\n"
-            "  --clock-slack T  How long before (default 5s)\n"
-            "  --fix WHICH      first or last, of a call's fixes (default first)\n"
-            "\n"
-            "Example:\n"
-            "  aligate report accuracy test-calls.csv --html --output accuracy.html\n",
+    .help =
+        "Usage: aligate report accuracy [OPTIONS] FILE\n"
+        "       aligate report accuracy [OPTIONS] --journal JOURNAL TRUTH\n"
+        "\n"
+        "Judges test calls against ground truth (docs/accuracy.md).\n"
+        "\n"
+        "FILE is CSV with true_lat, true_lon, lat and lon; the last two are empty for a call with no fix.\n"
+        "It may have true_alt, alt, unc, z_unc (metres), confidence, true_floor (the label on the wall),\n"
+        "carrier, technology, morphology, environment (indoor or outdoor), area and time_to_fix (seconds).\n"
+        "TRUTH has callback and time in place of what the carrier reported.\n"
+        "\n" REPORT_OPTIONS_HELP "  --title TEXT     The report's title, such as the area and the dates\n"
+        "  --site PACK      Work out the floor ranges from this site pack\n"
+        "  --time-limit T   Count a slower fix as none; OET 71 accepts 30s\n"
+        "  --calls-csv FILE Also write each call with its error\n"
+        "  --journal FILE   Find each call's fix in this journal\n"
+        "  --time-zone ZONE Of times that state none, such as UTC or America/New_York\n"
+        "  --date-order O   mdy or dmy, for dates such as 03/04/2026\n"
+        "  --window T       How long after a call began its bids may come (default 60s)\n"
+        "  --clock-slack T  How long before (default 5s)\n"
+        "  --fix WHICH      first or last, of a call's fixes (default first)\n"
+        "\n"
+        "Example:\n"
+        "  aligate report accuracy test-calls.csv --html --output accuracy.html\n",
     .run = run,
 };

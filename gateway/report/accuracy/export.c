@@ -18,7 +18,8 @@ static json_t *percentiles_of(struct sample sample)
     for (size_t i = 0; i < PERCENTILE_COUNT; i++) {
         char name[16];
         snprintf(name, sizeof name, "p%d", reported_percentiles[i]);
-        json_object_set_new(object, name, json_of_number(sample_percentile(&sample, reported_percentiles[i]), 3));
+        json_object_set_new(object, name,
+                            json_of_number(sample_percentile(&sample, reported_percentiles[i]), 3));
     }
     return object;
 }
@@ -38,15 +39,17 @@ static json_t *benchmark_of(const struct sample *errors_m, struct tally within, 
     double percent = tally_percent(within);
     return json_pack("{so so si so so so so so}", "calls", count_of(within.count), "measured",
                      count_of(errors_m->finite_count), "limit_m", limit_m, "within", count_of(within.hits),
-                     "within_percent", json_of_number(percent, 4), "pass", json_of_benchmark(percent), "error_m",
-                     percentiles_of(*errors_m), "measured_error_m", percentiles_of(sample_finite(errors_m)));
+                     "within_percent", json_of_number(percent, 4), "pass", json_of_benchmark(percent),
+                     "error_m", percentiles_of(*errors_m), "measured_error_m",
+                     percentiles_of(sample_finite(errors_m)));
 }
 
 static json_t *held_of(struct tally held, size_t call_count, double expected_percent)
 {
-    return json_pack("{so so so so so so}", "calls", count_of(call_count), "stated", count_of(held.count), "held",
-                     count_of(held.hits), "held_percent", json_of_number(tally_percent(held), 4),
-                     "held_percent_of_calls", json_of_number(tally_percent((struct tally){held.hits, call_count}), 4),
+    return json_pack("{so so so so so so}", "calls", count_of(call_count), "stated", count_of(held.count),
+                     "held", count_of(held.hits), "held_percent", json_of_number(tally_percent(held), 4),
+                     "held_percent_of_calls",
+                     json_of_number(tally_percent((struct tally){held.hits, call_count}), 4),
                      "expected_percent", json_of_number(expected_percent, 2));
 }
 
@@ -59,10 +62,11 @@ static json_t *oet71_of(const struct figures *figures)
         const char *verdict = !result->is_decided ? "too few calls" : result->passes ? "pass" : "fail";
         json_object_set_new(object, oet71_limits[kind].name,
                             json_pack("{so ss so s[ff] s[oo]}", "pass",
-                                      result->is_decided ? json_boolean(result->passes) : json_null(), "verdict",
-                                      verdict, "confidence_percent", json_of_number(100 * result->confidence, 4),
-                                      "limits_m", oet71_limits[kind].first_m, oet71_limits[kind].second_m,
-                                      "calls_under", count_of(result->under.r), count_of(result->under.s)));
+                                      result->is_decided ? json_boolean(result->passes) : json_null(),
+                                      "verdict", verdict, "confidence_percent",
+                                      json_of_number(100 * result->confidence, 4), "limits_m",
+                                      oet71_limits[kind].first_m, oet71_limits[kind].second_m, "calls_under",
+                                      count_of(result->under.r), count_of(result->under.s)));
     }
     return object;
 }
@@ -77,19 +81,20 @@ static json_t *figures_to_json(const struct figures *figures)
     json_t *floor = held_of(figures->floor_held, figures->true_floor_count, FLOOR_PROMISE_PERCENT);
     json_object_set_new(floor, "mean_floors", json_of_number(figures->mean_floor_count, 2));
     size_t count = figures->errors_m.count;
-    return json_pack("{so so so so so so so so so}", "calls", count_of(count), "no_fix",
-                     count_of(count - figures->errors_m.finite_count), "horizontal", horizontal, "vertical",
-                     vertical, "uncertainty", held_of(figures->held, count, figures->stated_confidence),
-                     "z_uncertainty", held_of(figures->z_held, figures->z_within.count, figures->z_stated_confidence),
-                     "floor", floor, "time_to_fix_s", percentiles_of(figures->times_to_fix_s), "oet71",
-                     oet71_of(figures));
+    return json_pack(
+        "{so so so so so so so so so}", "calls", count_of(count), "no_fix",
+        count_of(count - figures->errors_m.finite_count), "horizontal", horizontal, "vertical", vertical,
+        "uncertainty", held_of(figures->held, count, figures->stated_confidence), "z_uncertainty",
+        held_of(figures->z_held, figures->z_within.count, figures->z_stated_confidence), "floor", floor,
+        "time_to_fix_s", percentiles_of(figures->times_to_fix_s), "oet71", oet71_of(figures));
 }
 
 static void add_ranks(const struct study *study, json_t *oet71)
 {
     json_t *pairs = json_array();
     for (size_t i = 0; i < study->pair_count; i++) {
-        json_array_append_new(pairs, json_pack("[oo]", count_of(study->pairs[i].r), count_of(study->pairs[i].s)));
+        json_array_append_new(pairs,
+                              json_pack("[oo]", count_of(study->pairs[i].r), count_of(study->pairs[i].s)));
     }
     json_object_set_new(oet71, "pairs", pairs);
     for (size_t kind = 0; kind < OET71_KINDS; kind++) {
@@ -99,7 +104,8 @@ static void add_ranks(const struct study *study, json_t *oet71)
             struct oet71_pair pair = study_best_pair(study, kind);
             const double *errors_m = study->all.errors_m.values;
             ranks = json_pack("[oo]", count_of(pair.r), count_of(pair.s));
-            errors = json_pack("[oo]", json_of_number(errors_m[pair.r - 1], 3), json_of_number(errors_m[pair.s - 1], 3));
+            errors = json_pack("[oo]", json_of_number(errors_m[pair.r - 1], 3),
+                               json_of_number(errors_m[pair.s - 1], 3));
         }
         json_object_set_new(result, "ranks", ranks);
         json_object_set_new(result, "errors_m", errors);
@@ -149,8 +155,15 @@ static void write_call(const struct test_calls *calls, const struct test_call *c
     csv_put_number(out, call->true_lon, 9, ',');
     csv_put_number(out, call->true_altitude_m, 3, ',');
     const struct aligate_position *fix = &call->position;
-    const double numbers[] = {fix->lat,        fix->lon,           fix->altitude_m, fix->uncertainty_m, fix->z_uncertainty_m,
-                              fix->confidence, call->time_to_fix_s, call->error_m,   call->z_error_m};
+    const double numbers[] = {fix->lat,
+                              fix->lon,
+                              fix->altitude_m,
+                              fix->uncertainty_m,
+                              fix->z_uncertainty_m,
+                              fix->confidence,
+                              call->time_to_fix_s,
+                              call->error_m,
+                              call->z_error_m};
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
         csv_put_number(out, has_fix ? numbers[i] : NAN, i < 2 ? 9 : 3, ',');
     }
@@ -162,9 +175,10 @@ static void write_call(const struct test_calls *calls, const struct test_call *c
 
 void study_write_calls(const struct study *study, FILE *out)
 {
-    fputs("line,status,completed,dispatchable,carrier,technology,morphology,environment,area,true_lat,true_lon,"
-          "true_alt,lat,lon,alt,unc,z_unc,confidence,time_to_fix,error_m,z_error_m,floor_held,bid_time\n",
-          out);
+    fputs(
+        "line,status,completed,dispatchable,carrier,technology,morphology,environment,area,true_lat,true_lon,"
+        "true_alt,lat,lon,alt,unc,z_unc,confidence,time_to_fix,error_m,z_error_m,floor_held,bid_time\n",
+        out);
     for (size_t i = 0; i < study->calls->count; i++) {
         write_call(study->calls, &study->calls->calls[i], out);
     }

@@ -36,7 +36,8 @@ static double length_m(struct arc arc)
     double b = u / 1024 * (256 + u * (-128 + u * (74 - 47 * u)));
     double s = sin(arc.length), m = arc.cos_middle;
     double third = b / 6 * m * (4 * s * s - 3) * (4 * m * m - 3);
-    return POLAR_RADIUS_M * a * (arc.length - b * s * (m + b / 4 * (cos(arc.length) * (2 * m * m - 1) - third)));
+    return POLAR_RADIUS_M * a *
+           (arc.length - b * s * (m + b / 4 * (cos(arc.length) * (2 * m * m - 1) - third)));
 }
 
 static bool iterate_longitude(const struct ends *ends, struct arc *arc)
@@ -67,7 +68,8 @@ static struct arc bisect_azimuth(const struct ends *ends)
     double low = 0, high = M_PI;
     for (int step = 0; step < 60; step++) {
         double azimuth = (low + high) / 2, north1 = cos(azimuth) * ends->cos1;
-        double north2 = sqrt(fmax(0, north1 * north1 + (ends->sin1 - ends->sin2) * (ends->sin1 + ends->sin2)));
+        double north2 =
+            sqrt(fmax(0, north1 * north1 + (ends->sin1 - ends->sin2) * (ends->sin1 + ends->sin2)));
         double from = atan2(ends->sin1, north1), to = atan2(ends->sin2, north2);
         arc = (struct arc){to - from, sin(azimuth) * ends->cos1, cos(from + to)};
         double reached = atan2(arc.sin_azimuth * ends->sin2, north2) -

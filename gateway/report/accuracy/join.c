@@ -11,9 +11,9 @@
 struct slot {
     struct test_call *call;
     int64_t from_ms, until_ms;
-    int rank;     /* Of the bid that the call has now; 0 if it has none. */
-    char key[24]; /* Of that bid. */
-    bool is_doubtful; /* None of its bids can be trusted. */
+    int rank;          /* Of the bid that the call has now; 0 if it has none. */
+    char key[24];      /* Of that bid. */
+    bool is_doubtful;  /* None of its bids can be trusted. */
     bool is_contested; /* One of them may be another call's. */
     bool has_own_group[BY_TECHNOLOGY + 1], has_own_time_to_fix;
 };
@@ -58,10 +58,10 @@ static void lay_out_slots(struct join *join)
     qsort(join->slots, count, sizeof *join->slots, compare_slots);
     for (size_t i = 0; i < count; i++) {
         struct slot *slot = &join->slots[i];
-        const struct test_call *call = slot->call, *next = i + 1 < count ? slot[1].call : NULL;
+        const struct test_call *call = slot->call, *next = slot[i + 1 < count].call;
         slot->from_ms = call->time.ms - join->rules->slack_ms;
         slot->until_ms = call->time.ms + call->time.doubt_ms + join->rules->window_ms + 1;
-        if (next && strcmp(next->callback, call->callback) == 0) {
+        if (next != call && strcmp(next->callback, call->callback) == 0) {
             bool is_twin = next->time.ms - call->time.ms <= join->rules->slack_ms;
             int64_t next_ms = next->time.ms + next->time.doubt_ms;
             slot->until_ms = next_ms < slot->until_ms ? next_ms : slot->until_ms;
@@ -80,7 +80,8 @@ static void lay_out_slots(struct join *join)
 static double number_in(const json_t *object, const char *name, double limit)
 {
     const json_t *member = json_object_get(object, name);
-    return json_is_number(member) && fabs(json_number_value(member)) <= limit ? json_number_value(member) : NAN;
+    return json_is_number(member) && fabs(json_number_value(member)) <= limit ? json_number_value(member)
+                                                                              : NAN;
 }
 
 static void take_floor(struct test_call *call, const json_t *range)
@@ -103,7 +104,9 @@ static void take_bid(struct join *join, struct slot *slot, const json_t *bid, in
 {
     struct test_call *call = slot->call;
     const json_t *fix = json_object_get(bid, "position");
-    call->status = slot->rank & RANK_FIX ? CALL_FIXED : json_is_object(fix) ? CALL_CELL_ONLY : CALL_NO_POSITION;
+    call->status = slot->rank & RANK_FIX ? CALL_FIXED
+                   : json_is_object(fix) ? CALL_CELL_ONLY
+                                         : CALL_NO_POSITION;
     call->position = (struct aligate_position){.lat = number_in(fix, "lat", 90),
                                                .lon = number_in(fix, "lon", 180),
                                                .uncertainty_m = number_in(fix, "uncertainty_m", 1e7),
@@ -157,7 +160,8 @@ static size_t count_opened(const struct join *join, const char *callback, int64_
     size_t low = 0, high = join->calls->count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        bool has_opened = compare_to(join->slots[middle].call, callback, time_ms + join->rules->slack_ms) <= 0;
+        bool has_opened =
+            compare_to(join->slots[middle].call, callback, time_ms + join->rules->slack_ms) <= 0;
         *(has_opened ? &low : &high) = middle + has_opened;
     }
     return low;
@@ -223,10 +227,11 @@ static void warn_of(const struct join *join, json_t *warnings, const size_t coun
                     join->contested_count);
     }
     if (join->stray_count) {
-        warning_add(warnings,
-                    "Bids from the test phones, during the test, that fit no test call: %zu. They may be late "
-                    "rebids. Otherwise calls are missing from the truth file, or its clock or zone is wrong.",
-                    join->stray_count);
+        warning_add(
+            warnings,
+            "Bids from the test phones, during the test, that fit no test call: %zu. They may be late "
+            "rebids. Otherwise calls are missing from the truth file, or its clock or zone is wrong.",
+            join->stray_count);
     }
     if (early_count) {
         warning_add(warnings,
@@ -255,7 +260,8 @@ static bool conclude(const struct join *join, const char *path, json_t *warnings
         return true;
     }
     if (!join->nearest_miss_ms) {
-        return aligate_fail(error, "%s: no bid has the callback number of a test call", file_display_name(path));
+        return aligate_fail(error, "%s: no bid has the callback number of a test call",
+                            file_display_name(path));
     }
     return aligate_fail(error,
                         "%s: no bid fits a test call; the nearest came %.0f s %s its call. Check the time "
@@ -264,11 +270,11 @@ static bool conclude(const struct join *join, const char *path, json_t *warnings
                         join->nearest_miss_ms < 0 ? "before" : "after");
 }
 
-bool join_journal(struct test_calls *calls, const char *path, const struct join_rules *rules, json_t *warnings,
-                  struct aligate_error *error)
+bool join_journal(struct test_calls *calls, const char *path, const struct join_rules *rules,
+                  json_t *warnings, struct aligate_error *error)
 {
-    static const char *const members[] = {"key",    "callback",   "company", "source",
-                                          "method", "floor", "latency_ms", FIX_MEMBERS, NULL};
+    static const char *const members[] = {"key",   "callback",   "company",   "source", "method",
+                                          "floor", "latency_ms", FIX_MEMBERS, NULL};
     struct join join = {calls, rules, calloc(calls->count, sizeof *join.slots), .first_ms = INT64_MAX};
     if (!join.slots) {
         return aligate_fail(error, "out of memory");

@@ -15,7 +15,7 @@ struct join_rules {
 
 /* A call whose bid is in any doubt gets none. Each such doubt is added to warnings.
  * Fails if the journal cannot be read, or if it has a bid for none of the calls. */
-bool join_journal(struct test_calls *calls, const char *path, const struct join_rules *rules, json_t *warnings,
-                  struct aligate_error *error);
+bool join_journal(struct test_calls *calls, const char *path, const struct join_rules *rules,
+                  json_t *warnings, struct aligate_error *error);
 
 #endif

@@ -61,12 +61,14 @@ static void print_summary(const struct study *study, struct report *report)
     }
     report_fact(report, "Test calls", "%zu, from %s", count, basename(file_display_name(study->path)));
     if (study->journal_path) {
-        report_fact(report, "Fixes", "From the journal, %s", basename(file_display_name(study->journal_path)));
+        report_fact(report, "Fixes", "From the journal, %s",
+                    basename(file_display_name(study->journal_path)));
     }
     report_fact(report, "No fix", "%zu (%.1f%%)%s", unfixed, percent_of((double)unfixed, (double)count),
                 unfixed ? ", counted as misses" : "");
     if (study->status_counts[CALL_NOT_COMPLETED]) {
-        report_fact(report, "Not completed", "%zu more, in no figure", study->status_counts[CALL_NOT_COMPLETED]);
+        report_fact(report, "Not completed", "%zu more, in no figure",
+                    study->status_counts[CALL_NOT_COMPLETED]);
     }
     if (all->dispatchable_count) {
         report_fact(report, "Dispatchable", "%zu count as within 50 m only by their dispatchable location",
@@ -181,8 +183,8 @@ static void print_vertical(const struct study *study, struct report *report)
     const struct figures *all = &study->all;
     struct sample heights = sample_finite(&all->signed_z_errors_m);
     report_heading(report, "Vertical error");
-    report_fact(report, "With a true altitude", "%zu calls, of which %zu got an altitude", all->z_within.count,
-                heights.count);
+    report_fact(report, "With a true altitude", "%zu calls, of which %zu got an altitude",
+                all->z_within.count, heights.count);
     if (heights.count == 0) {
         return;
     }
@@ -237,16 +239,19 @@ static void print_oet71(const struct study *study, struct report *report)
     const struct sample *errors_m = &study->all.errors_m;
     report_heading(report, "OET Bulletin 71");
     if (study->pair_count == 0) {
-        report_paragraph(report, "Too few calls: no result from %zu can show compliance at 90%% confidence. It takes %d.",
-                         errors_m->count, OET71_MIN_CALLS);
+        report_paragraph(
+            report, "Too few calls: no result from %zu can show compliance at 90%% confidence. It takes %d.",
+            errors_m->count, OET71_MIN_CALLS);
         return;
     }
-    report_paragraph(report,
-                     "The %zu errors are ranked from the smallest. A test passes if the errors at a pair of "
-                     "ranks are both under their limits. Of the pairs that give 90%% confidence, the one that "
-                     "comes out best is shown.",
-                     errors_m->count);
-    report_table(report, "Solution|>Rank for 67%|>Error|>Limit|>Rank for 95%|>Error|>Limit|>Confidence|Result");
+    report_paragraph(
+        report,
+        "The %zu errors are ranked from the smallest. A test passes if the errors at a pair of "
+        "ranks are both under their limits. Of the pairs that give 90%% confidence, the one that "
+        "comes out best is shown.",
+        errors_m->count);
+    report_table(report,
+                 "Solution|>Rank for 67%|>Error|>Limit|>Rank for 95%|>Error|>Limit|>Confidence|Result");
     for (size_t kind = 0; kind < OET71_KINDS; kind++) {
         const struct oet71_result *result = &study->all.oet71[kind];
         struct oet71_pair pair = study_best_pair(study, kind);
@@ -254,7 +259,8 @@ static void print_oet71(const struct study *study, struct report *report)
         for (int second = 0; second < 2; second++) {
             report_cell(report, "%zu", second ? pair.s : pair.r);
             value_cell(report, floor(errors_m->values[(second ? pair.s : pair.r) - 1] * 10) / 10, " m");
-            report_number_cell(report, second ? oet71_limits[kind].second_m : oet71_limits[kind].first_m, 0, " m");
+            report_number_cell(report, second ? oet71_limits[kind].second_m : oet71_limits[kind].first_m, 0,
+                               " m");
         }
         report_number_cell(report, fmin(floor(result->confidence * 1000) / 10, 99.9), 1, "%");
         report_toned_cell(report, oet71_tone(result), "%s", oet71_word(result));
@@ -266,7 +272,8 @@ static void print_times(const struct sample *times_s, struct report *report)
     if (times_s->finite_count) {
         report_heading(report, "Time to fix");
         print_percentiles(report, times_s, "Calls with a fix", " s");
-        report_paragraph(report, "Fixes that took over the %d s that OET 71 accepts: %zu.", OET71_TIME_LIMIT_S,
+        report_paragraph(report, "Fixes that took over the %d s that OET 71 accepts: %zu.",
+                         OET71_TIME_LIMIT_S,
                          times_s->finite_count - sample_count_up_to(times_s, OET71_TIME_LIMIT_S));
     }
 }
@@ -293,7 +300,8 @@ static void print_groups(const struct study *study, struct report *report, size_
         report_number_cell(report, tally_percent(group->held), 1, "%");
         for (size_t kind = 0; kind < OET71_KINDS; kind++) {
             const struct oet71_result *result = &group->oet71[kind];
-            report_toned_cell(report, oet71_tone(result), "%s", result->is_decided ? oet71_word(result) : "Too few");
+            report_toned_cell(report, oet71_tone(result), "%s",
+                              result->is_decided ? oet71_word(result) : "Too few");
         }
         bars[i] = (struct plot_bar){group->name, shown_percent(percent), benchmark_tone(percent)};
     }
@@ -363,14 +371,15 @@ static void print_largest(const struct study *study, struct report *report)
 static void print_method(const struct study *study, struct report *report)
 {
     report_heading(report, "Method");
-    report_paragraph(report,
-                     "Horizontal errors are geodesic distances on the WGS84 ellipsoid. Percentiles are by nearest "
-                     "rank. A call with no fix ranks after every other, and one with no altitude misses the "
-                     "vertical benchmark. The benchmarks are those of 47 CFR 9.10(i). The confidence holds only "
-                     "if the test points were chosen at random and the calls are independent.");
+    report_paragraph(
+        report, "Horizontal errors are geodesic distances on the WGS84 ellipsoid. Percentiles are by nearest "
+                "rank. A call with no fix ranks after every other, and one with no altitude misses the "
+                "vertical benchmark. The benchmarks are those of 47 CFR 9.10(i). The confidence holds only "
+                "if the test points were chosen at random and the calls are independent.");
     char names[512] = "";
     for (size_t i = 0; i < COLUMN_ACCURACY; i++) {
-        bool is_used = study->journal_path ? i < COLUMN_LAT || i > COLUMN_FLOOR_INT_HIGH : i < COLUMN_CALLBACK;
+        bool is_used =
+            study->journal_path ? i < COLUMN_LAT || i > COLUMN_FLOOR_INT_HIGH : i < COLUMN_CALLBACK;
         size_t used = strlen(names);
         if (study->calls->has_column[i] && is_used) {
             snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", test_call_columns[i].name);

@@ -132,8 +132,10 @@ static bool compute(struct figures *figures, const struct test_calls *calls, siz
         qsort(samples[i]->values, samples[i]->count, sizeof *values, compare_values);
     }
     figures->stated_confidence = percent_of(figures->stated_confidence, (double)figures->held.count) / 100;
-    figures->z_stated_confidence = percent_of(figures->z_stated_confidence, (double)figures->z_held.count) / 100;
-    figures->mean_floor_count = percent_of(figures->mean_floor_count, (double)figures->floor_held.count) / 100;
+    figures->z_stated_confidence =
+        percent_of(figures->z_stated_confidence, (double)figures->z_held.count) / 100;
+    figures->mean_floor_count =
+        percent_of(figures->mean_floor_count, (double)figures->floor_held.count) / 100;
     for (size_t kind = 0; kind < OET71_KINDS; kind++) {
         figures->oet71[kind] = decide(&figures->errors_m, &oet71_limits[kind]);
     }
@@ -148,7 +150,8 @@ static bool compute_groups(struct study *study, size_t by)
         counts[study->calls->calls[i].groups[by]] += study->calls->calls[i].status != CALL_NOT_COMPLETED;
     }
     for (size_t group = 0; group < names->count; group++) {
-        if (counts[group] == 0 || (names_is_blank(names, group) && counts[group] == study->all.within.count)) {
+        if (counts[group] == 0 ||
+            (names_is_blank(names, group) && counts[group] == study->all.within.count)) {
             continue;
         }
         struct figures *figures = &study->groups[by][study->group_counts[by]++];
@@ -169,10 +172,11 @@ static void add_warnings(const struct study *study)
                                      "longitude are not swapped, and that west is negative.");
     }
     if (fabs(sample_percentile(&heights, 50)) > 8) {
-        warning_add(study->warnings,
-                    "The median altitude is off by %+.1f m. Check that the reported and true altitudes are both "
-                    "in metres above the WGS84 ellipsoid, and neither above sea level.",
-                    sample_percentile(&heights, 50));
+        warning_add(
+            study->warnings,
+            "The median altitude is off by %+.1f m. Check that the reported and true altitudes are both "
+            "in metres above the WGS84 ellipsoid, and neither above sea level.",
+            sample_percentile(&heights, 50));
     }
     if (all->true_floor_count && !all->floor_held.count && !study->journal_path) {
         warning_add(study->warnings, "There are true floors, but no floor ranges to judge. They need --site, "

@@ -46,8 +46,8 @@ const struct csv_column test_call_columns[COLUMN_COUNT + 1] = {
     [COLUMN_FIXES] = {"fixes", false, {"total_fixes", "calls", "count"}},
 };
 
-const char *const call_status_names[CALL_STATUS_COUNT] = {
-    "fix", "no-position", "cell-only", "late", "no-bid", "ambiguous", "not-completed"};
+const char *const call_status_names[CALL_STATUS_COUNT] = {"fix",    "no-position", "cell-only",    "late",
+                                                          "no-bid", "ambiguous",   "not-completed"};
 
 static bool is_blank(const char *text)
 {
@@ -160,10 +160,12 @@ static bool read_floor_range(const struct csv_table *table, struct test_call *ca
         !read_number(table, COLUMN_FLOOR_INT_HIGH, -1000, 1000, &high, error)) {
         return false;
     }
-    const char *from = csv_table_text(table, COLUMN_FLOOR_LOW), *to = csv_table_text(table, COLUMN_FLOOR_HIGH);
+    const char *from = csv_table_text(table, COLUMN_FLOOR_LOW),
+               *to = csv_table_text(table, COLUMN_FLOOR_HIGH);
     if (isfinite(call->true_floor_int + low + high)) {
         judge_range(call, call->true_floor_int, low, high);
-    } else if (parse_number(call->true_floor, &truth) && parse_number(from, &low) && parse_number(to, &high)) {
+    } else if (parse_number(call->true_floor, &truth) && parse_number(from, &low) &&
+               parse_number(to, &high)) {
         judge_range(call, truth, low, high);
     } else if (call->true_floor[0] && !is_blank(from) && !is_blank(to)) {
         bool is_held = same_floor(call->true_floor, from) || same_floor(call->true_floor, to);
@@ -210,13 +212,14 @@ bool callback_digits(const char *text, char digits[24])
     return count >= 7 && count < 23 && !text[strspn(text, "0123456789 ()-.+'")];
 }
 
-static bool read_identity(const struct csv_table *table, const struct time_style *style, struct test_call *call,
-                          struct aligate_error *error)
+static bool read_identity(const struct csv_table *table, const struct time_style *style,
+                          struct test_call *call, struct aligate_error *error)
 {
     static const struct time_zone utc = {.count = 1};
     const char *callback = csv_table_text(table, COLUMN_CALLBACK);
     if (!callback_digits(callback, call->callback)) {
-        return csv_table_fail(table, error, "callback '%.64s' is not a number such as 212-555-0123", callback);
+        return csv_table_fail(table, error, "callback '%.64s' is not a number such as 212-555-0123",
+                              callback);
     }
     bool is_utc = csv_table_has(table, COLUMN_TIME_UTC);
     const char *clock = csv_table_text(table, is_utc ? COLUMN_TIME_UTC : COLUMN_TIME);
@@ -266,9 +269,11 @@ static bool make_room(const struct csv_table *table, struct test_calls *calls, s
 
 static bool check_columns(const struct csv_table *table, bool is_joined, struct aligate_error *error)
 {
-    const enum call_column needed[] = {
-        COLUMN_TRUE_LAT, COLUMN_TRUE_LON, is_joined ? COLUMN_CALLBACK : COLUMN_LAT,
-        !is_joined ? COLUMN_LON : csv_table_has(table, COLUMN_TIME_UTC) ? COLUMN_TIME_UTC : COLUMN_TIME};
+    const enum call_column needed[] = {COLUMN_TRUE_LAT, COLUMN_TRUE_LON,
+                                       is_joined ? COLUMN_CALLBACK : COLUMN_LAT,
+                                       !is_joined                              ? COLUMN_LON
+                                       : csv_table_has(table, COLUMN_TIME_UTC) ? COLUMN_TIME_UTC
+                                                                               : COLUMN_TIME};
     for (size_t i = 0; i < COUNT_OF(needed); i++) {
         if (!csv_table_has(table, needed[i])) {
             bool is_truth = !is_joined && csv_table_has(table, COLUMN_CALLBACK);
@@ -330,10 +335,11 @@ void test_call_measure(struct test_call *call)
 {
     const struct aligate_position *fix = &call->position;
     bool has_fix = call->status == CALL_FIXED;
-    call->error_m = has_fix ? to_millimetre(geodesic_distance_m(call->true_lat, call->true_lon, fix->lat, fix->lon))
-                            : INFINITY;
-    call->z_error_m =
-        to_millimetre((has_fix && isfinite(fix->altitude_m) ? fix->altitude_m : INFINITY) - call->true_altitude_m);
+    call->error_m =
+        has_fix ? to_millimetre(geodesic_distance_m(call->true_lat, call->true_lon, fix->lat, fix->lon))
+                : INFINITY;
+    call->z_error_m = to_millimetre((has_fix && isfinite(fix->altitude_m) ? fix->altitude_m : INFINITY) -
+                                    call->true_altitude_m);
 }
 
 bool test_call_is_within(const struct test_call *call)

@@ -79,10 +79,10 @@ struct test_call {
     double time_to_fix_s;
     bool is_dispatchable;
     enum floor_result floor;
-    double floor_count;            /* In the range. */
-    int64_t bid_time_ms;   /* Of the journal line, or 0. */
-    double error_m, z_error_m;     /* Infinite without a fix or an altitude. The second is signed, and NAN
-                                    * without a true altitude. */
+    double floor_count;        /* In the range. */
+    int64_t bid_time_ms;       /* Of the journal line, or 0. */
+    double error_m, z_error_m; /* Infinite without a fix or an altitude. The second is signed, and NAN
+                                * without a true altitude. */
 };
 
 struct test_calls {

@@ -95,7 +95,8 @@ static bool is_wireless_call(const struct reading *reading, const json_t *bid)
 {
     const struct service_class *class = class_table_find(&reading->classes, journal_text(bid, "class"));
     const char *outcome = journal_text(bid, "outcome");
-    return (class ? class->is_wireless : strcmp(outcome, aligate_outcome_name(ALIGATE_OUTCOME_NO_RECORD)) != 0) &&
+    return (class ? class->is_wireless
+                  : strcmp(outcome, aligate_outcome_name(ALIGATE_OUTCOME_NO_RECORD)) != 0) &&
            strcmp(outcome, aligate_outcome_name(ALIGATE_OUTCOME_TEST)) != 0;
 }
 
@@ -115,7 +116,8 @@ static struct open_call *call_on_key(struct reading *reading, const char *key)
         reading->capacity = 2 * reading->capacity + 256;
     }
     if (reading->call_count == MAX_KEYS ||
-        json_object_set_new_nocheck(reading->index_of_key, key, json_integer((json_int_t)reading->call_count))) {
+        json_object_set_new_nocheck(reading->index_of_key, key,
+                                    json_integer((json_int_t)reading->call_count))) {
         return NULL;
     }
     reading->calls[reading->call_count] = (struct open_call){.time_ms = ALIGATE_NO_TIME};
@@ -136,7 +138,9 @@ static bool is_rebid(const struct open_call *call, const char *callback, int64_t
 static bool learn(struct reading *reading, struct open_call *call, const json_t *bid)
 {
     bool has_position = json_is_object(json_object_get(bid, "position"));
-    enum quality quality = journal_call_has_fix(bid) ? CALLER_POSITION : has_position ? CELL_POSITION : NO_POSITION;
+    enum quality quality = journal_call_has_fix(bid) ? CALLER_POSITION
+                           : has_position            ? CELL_POSITION
+                                                     : NO_POSITION;
     if (call->morphology == reading->no_morphology) {
         sectors_find(reading->sectors, bid, &call->morphology);
     }
@@ -158,7 +162,8 @@ static void note_bid(struct reading *reading, const char *source, int64_t time_m
     if (!reading->first_source[0]) {
         snprintf(reading->first_source, sizeof reading->first_source, "%s", source);
     }
-    reading->has_several_sources |= source[0] && strncmp(source, reading->first_source, sizeof reading->first_source - 1) != 0;
+    reading->has_several_sources |=
+        source[0] && strncmp(source, reading->first_source, sizeof reading->first_source - 1) != 0;
 }
 
 static bool on_bid(void *context, json_t *bid, int64_t time_ms)
@@ -166,8 +171,8 @@ static bool on_bid(void *context, json_t *bid, int64_t time_ms)
     struct reading *reading = context;
     struct live_calls *live = reading->live;
     const char *carrier = reading->choice->carrier, *source = journal_text(bid, "source");
-    if (time_ms >= reading->choice->until_ms ||
-        (carrier && strcasecmp(carrier, source) != 0 && strcasecmp(carrier, journal_text(bid, "company")) != 0)) {
+    if (time_ms >= reading->choice->until_ms || (carrier && strcasecmp(carrier, source) != 0 &&
+                                                 strcasecmp(carrier, journal_text(bid, "company")) != 0)) {
         return true;
     }
     if (!is_wireless_call(reading, bid)) {
@@ -186,24 +191,28 @@ static bool on_bid(void *context, json_t *bid, int64_t time_ms)
     if (!reading->choice->counts_every_bid && is_rebid(call, callback, time_ms)) {
         live->counts[call->technology][call->morphology]--;
     } else {
-        *call = (struct open_call){.technology = reading->no_technology, .morphology = reading->no_morphology};
+        *call =
+            (struct open_call){.technology = reading->no_technology, .morphology = reading->no_morphology};
     }
     call->time_ms = time_ms;
     if (callback[0]) {
         memcpy(call->callback, callback, sizeof callback);
     }
     if (!learn(reading, call, bid)) {
-        return aligate_fail(reading->error, "%s: more than %d technologies", file_display_name(live->path), NAMES_MAX);
+        return aligate_fail(reading->error, "%s: more than %d technologies", file_display_name(live->path),
+                            NAMES_MAX);
     }
     live->counts[call->technology][call->morphology]++;
     return true;
 }
 
-bool live_read_journal(struct live_calls *live, const struct journal_choice *choice, struct aligate_error *error)
+bool live_read_journal(struct live_calls *live, const struct journal_choice *choice,
+                       struct aligate_error *error)
 {
     static const char *const members[] = {"callback", "method", "outcome", FIX_MEMBERS, SECTOR_MEMBERS, NULL};
     struct reading reading = {live, choice, .index_of_key = json_object(), .error = error};
-    struct journal_reader reader = {.visit = on_bid, .context = &reading, .since_ms = choice->since_ms, .members = members};
+    struct journal_reader reader = {
+        .visit = on_bid, .context = &reading, .since_ms = choice->since_ms, .members = members};
     reading.sectors = sectors_read(choice->sectors_path, &live->bed, error);
     bool is_read = reading.sectors && class_table_read(NULL, &reading.classes, error) &&
                    ((names_add(&live->bed.technologies, "", &reading.no_technology) &&

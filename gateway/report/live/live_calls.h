@@ -27,7 +27,8 @@ struct live_calls {
 
 /* Each adds to counts. */
 bool live_read_table(struct live_calls *live, struct aligate_error *error);
-bool live_read_journal(struct live_calls *live, const struct journal_choice *choice, struct aligate_error *error);
+bool live_read_journal(struct live_calls *live, const struct journal_choice *choice,
+                       struct aligate_error *error);
 
 /* Prints the report, and returns the exit status. */
 int live_finish(struct live_calls *live, const struct report_output *output, const char *title);

@@ -52,14 +52,16 @@ static bool read_request(int argc, char **argv, struct request *request)
         !read_time("until", until, &choice->until_ms)) {
         return false;
     }
-    if (combine && !parse_word(combine, (const char *const[]){"mean", "pooled", NULL}, &request->combination)) {
+    if (combine &&
+        !parse_word(combine, (const char *const[]){"mean", "pooled", NULL}, &request->combination)) {
         return !command_usage_error("--combine is mean or pooled, not '%s'", combine);
     }
     if (request->indoor_percent != 0 && (request->indoor_percent < 1 || request->indoor_percent > 100)) {
         return !command_usage_error("--indoor is a percentage, such as 50, not %g", request->indoor_percent);
     }
     if (!choice->sectors_path && (choice->carrier || since || until || choice->counts_every_bid)) {
-        return !command_usage_error("--carrier, --since, --until and --every-bid are for a journal, with --sectors");
+        return !command_usage_error(
+            "--carrier, --since, --until and --every-bid are for a journal, with --sectors");
     }
     return spares_inputs(request);
 }
@@ -103,25 +105,26 @@ static int run(int argc, char **argv)
 const struct command live_report = {
     .name = "live",
     .summary = "The accuracy of live calls from test bed results, by ATIS-0500031",
-    .help = "Usage: aligate report live [OPTIONS] --test-bed BED CALLS\n"
-            "       aligate report live [OPTIONS] --test-bed BED --sectors FILE JOURNAL\n"
-            "\n"
-            "Estimates the share of live calls located within 50 m (docs/accuracy.md).\n"
-            "\n"
-            "BED is CSV with technology, morphology, environment (indoor or outdoor), accuracy and share, in\n"
-            "percent, and optionally area and fixes. Or it holds test calls, as for 'report accuracy'.\n"
-            "CALLS is CSV with technology and morphology, and optionally a count under calls.\n"
-            "\n" REPORT_OPTIONS_HELP "  --title TEXT     The report's title, such as the area and the dates\n"
-            "  --test-bed BED   Repeat it for more areas\n"
-            "  --combine HOW    Areas by their mean, or pooled (the default where fixes are counted)\n"
-            "  --indoor P       The percentage of calls made indoors (default 50)\n"
-            "  --sectors FILE   CSV with morphology, and cell and sector or esrd. Makes CALLS a journal\n"
-            "  --carrier NAME   Only the journal's calls from this source or company\n"
-            "  --since DATE     Only those from this UTC date or time on\n"
-            "  --until DATE     Only those before it\n"
-            "  --every-bid      Count a rebid as another call\n"
-            "\n"
-            "Example:\n"
-            "  aligate report live --test-bed bed.csv --sectors sectors.csv journal.jsonl\n",
+    .help =
+        "Usage: aligate report live [OPTIONS] --test-bed BED CALLS\n"
+        "       aligate report live [OPTIONS] --test-bed BED --sectors FILE JOURNAL\n"
+        "\n"
+        "Estimates the share of live calls located within 50 m (docs/accuracy.md).\n"
+        "\n"
+        "BED is CSV with technology, morphology, environment (indoor or outdoor), accuracy and share, in\n"
+        "percent, and optionally area and fixes. Or it holds test calls, as for 'report accuracy'.\n"
+        "CALLS is CSV with technology and morphology, and optionally a count under calls.\n"
+        "\n" REPORT_OPTIONS_HELP "  --title TEXT     The report's title, such as the area and the dates\n"
+        "  --test-bed BED   Repeat it for more areas\n"
+        "  --combine HOW    Areas by their mean, or pooled (the default where fixes are counted)\n"
+        "  --indoor P       The percentage of calls made indoors (default 50)\n"
+        "  --sectors FILE   CSV with morphology, and cell and sector or esrd. Makes CALLS a journal\n"
+        "  --carrier NAME   Only the journal's calls from this source or company\n"
+        "  --since DATE     Only those from this UTC date or time on\n"
+        "  --until DATE     Only those before it\n"
+        "  --every-bid      Count a rebid as another call\n"
+        "\n"
+        "Example:\n"
+        "  aligate report live --test-bed bed.csv --sectors sectors.csv journal.jsonl\n",
     .run = run,
 };

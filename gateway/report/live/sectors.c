@@ -60,7 +60,8 @@ static bool add_place(json_t *sectors, const struct csv_table *table, size_t col
         return true;
     }
     char key[KEY_BYTES];
-    make_key(csv_table_text(table, CARRIER), place, column == CELL ? csv_table_text(table, SECTOR) : NULL, key);
+    make_key(csv_table_text(table, CARRIER), place, column == CELL ? csv_table_text(table, SECTOR) : NULL,
+             key);
     const json_t *earlier = json_object_get(sectors, key);
     if (earlier && json_integer_value(earlier) != (json_int_t)morphology) {
         return csv_table_fail(table, error, "an earlier row gives %s '%.64s' another morphology",
@@ -83,7 +84,8 @@ static bool add_row(json_t *sectors, const struct csv_table *table, struct test_
     if (!test_bed_add_morphology(bed, csv_table_text(table, MORPHOLOGY), &morphology)) {
         return csv_table_fail(table, error, "more than %d morphologies", NAMES_MAX);
     }
-    return add_place(sectors, table, CELL, morphology, error) && add_place(sectors, table, ESRD, morphology, error);
+    return add_place(sectors, table, CELL, morphology, error) &&
+           add_place(sectors, table, ESRD, morphology, error);
 }
 
 json_t *sectors_read(const char *path, struct test_bed *bed, struct aligate_error *error)
@@ -92,10 +94,12 @@ json_t *sectors_read(const char *path, struct test_bed *bed, struct aligate_erro
     json_t *sectors = json_object();
     bool is_good = table != NULL;
     for (size_t count = 0; is_good && csv_table_next(table); count++) {
-        is_good = (count < MAX_SECTORS || csv_table_fail(table, error, "more than %d sectors", MAX_SECTORS)) &&
-                  csv_table_check_row(table, error) && add_row(sectors, table, bed, error);
+        is_good =
+            (count < MAX_SECTORS || csv_table_fail(table, error, "more than %d sectors", MAX_SECTORS)) &&
+            csv_table_check_row(table, error) && add_row(sectors, table, bed, error);
     }
-    is_good = is_good && (json_object_size(sectors) || csv_table_fail(table, error, "no sectors follow the header"));
+    is_good = is_good &&
+              (json_object_size(sectors) || csv_table_fail(table, error, "no sectors follow the header"));
     csv_table_close(table);
     if (!is_good) {
         json_decref(sectors);

@@ -55,8 +55,8 @@ static bool add_row(struct bed_file *file, struct bed_row row, struct aligate_er
     return true;
 }
 
-static bool name_row(struct bed_file *file, const char *technology, const char *morphology, struct bed_row *row,
-                     struct aligate_error *error)
+static bool name_row(struct bed_file *file, const char *technology, const char *morphology,
+                     struct bed_row *row, struct aligate_error *error)
 {
     return (names_add(&file->bed->technologies, technology, &row->technology) &&
             test_bed_add_morphology(file->bed, morphology, &row->morphology)) ||
@@ -69,7 +69,8 @@ static bool add_test_call(struct bed_file *file, const struct test_calls *calls,
     const char *texts[DIMENSION_COUNT];
     for (size_t by = 0; by < DIMENSION_COUNT; by++) {
         texts[by] = calls->names[by].texts[call->groups[by]];
-        bool is_needed = by == BY_MORPHOLOGY || by == BY_ENVIRONMENT || (by == BY_TECHNOLOGY && call->status == CALL_FIXED);
+        bool is_needed = by == BY_MORPHOLOGY || by == BY_ENVIRONMENT ||
+                         (by == BY_TECHNOLOGY && call->status == CALL_FIXED);
         if (is_needed && names_is_blank(&calls->names[by], call->groups[by])) {
             return aligate_fail(error, "%s: line %zu: %s is missing", file->name, call->line,
                                 test_call_columns[by].name);
@@ -82,7 +83,8 @@ static bool add_test_call(struct bed_file *file, const struct test_calls *calls,
                           .share = NAN,
                           .fixes = 1};
     file->bed->test_call_count++;
-    return name_row(file, texts[BY_TECHNOLOGY], texts[BY_MORPHOLOGY], &row, error) && add_row(file, row, error);
+    return name_row(file, texts[BY_TECHNOLOGY], texts[BY_MORPHOLOGY], &row, error) &&
+           add_row(file, row, error);
 }
 
 static bool read_test_calls(struct bed_file *file, json_t *warnings, struct aligate_error *error)
@@ -98,10 +100,11 @@ static bool read_test_calls(struct bed_file *file, json_t *warnings, struct alig
         }
     }
     if (unnamed) {
-        warning_add(warnings,
-                    "Test calls with no fix and no technology: %zu. No technology's accuracy bears them, so the "
-                    "result is fair only if the live calls include those that got no fix.",
-                    unnamed);
+        warning_add(
+            warnings,
+            "Test calls with no fix and no technology: %zu. No technology's accuracy bears them, so the "
+            "result is fair only if the live calls include those that got no fix.",
+            unnamed);
     }
     if (is_good && calls->names[BY_CARRIER].count > 1) {
         warning_add(warnings, "The test bed pools the test calls of several carriers.");
@@ -114,8 +117,9 @@ static bool read_percent(const struct csv_table *table, enum call_column column,
                          struct aligate_error *error)
 {
     return csv_table_percent(table, column, percent, error) &&
-           (!(*percent < 0 || *percent > 100) || csv_table_fail(table, error, "%s %.10g is not between 0 and 100",
-                                                                test_call_columns[column].name, *percent));
+           (!(*percent < 0 || *percent > 100) ||
+            csv_table_fail(table, error, "%s %.10g is not between 0 and 100", test_call_columns[column].name,
+                           *percent));
 }
 
 static bool read_figures(const struct csv_table *table, struct bed_row *row, struct aligate_error *error)
@@ -131,7 +135,9 @@ static bool read_figures(const struct csv_table *table, struct bed_row *row, str
     if (row->share == 0 || row->fixes == 0) {
         row->accuracy = row->share = row->fixes = 0;
     }
-    const char *missing = isnan(row->accuracy) ? "accuracy" : isnan(row->share) && isnan(row->fixes) ? "share" : NULL;
+    const char *missing = isnan(row->accuracy)                     ? "accuracy"
+                          : isnan(row->share) && isnan(row->fixes) ? "share"
+                                                                   : NULL;
     return !missing || csv_table_fail(table, error, "%s is missing", missing);
 }
 
@@ -166,7 +172,8 @@ static bool read_table_row(struct bed_file *file, struct aligate_error *error)
     const struct csv_table *table = file->table;
     struct bed_row row = {0};
     if (!csv_table_check_row(table, error) || !read_figures(table, &row, error) ||
-        !name_row(file, csv_table_text(table, BY_TECHNOLOGY), csv_table_text(table, BY_MORPHOLOGY), &row, error)) {
+        !name_row(file, csv_table_text(table, BY_TECHNOLOGY), csv_table_text(table, BY_MORPHOLOGY), &row,
+                  error)) {
         return false;
     }
     bool has_technology = !names_is_blank(&file->bed->technologies, row.technology);
@@ -205,11 +212,13 @@ static bool read_table(struct bed_file *file, json_t *warnings, struct aligate_e
         top_share = fmax(top_share, file->bed->rows[file->bed->row_count - 1].share);
     }
     if (file->area_count > 1 && !csv_table_has(file->table, BY_AREA)) {
-        warning_add(warnings, "%s repeats rows and has no area column, so each repeat was taken for another area.",
+        warning_add(warnings,
+                    "%s repeats rows and has no area column, so each repeat was taken for another area.",
                     file->name);
     }
     return !(top_accuracy > 0 && top_accuracy <= 1 && top_share <= 1) ||
-           aligate_fail(error, "%s: accuracy and share look like fractions; give them in percent, as 85 for 0.85",
+           aligate_fail(error,
+                        "%s: accuracy and share look like fractions; give them in percent, as 85 for 0.85",
                         file->name);
 }
 
@@ -224,7 +233,8 @@ bool test_bed_read(struct test_bed *bed, const char *path, json_t *warnings, str
                                      &file, warnings, error);
     csv_table_close(file.table);
     bed->area_count += file.area_count;
-    return is_read && (file.area_count > 0 || aligate_fail(error, "%s: no results follow the header", file.name));
+    return is_read &&
+           (file.area_count > 0 || aligate_fail(error, "%s: no results follow the header", file.name));
 }
 
 static int compare_to_depth(const struct bed_row *a, const struct bed_row *b, size_t depth)
@@ -298,12 +308,15 @@ static void combine_areas(struct test_bed *bed, const struct bed_row *rows, size
     for (size_t technology = 0; technology < bed->technologies.count; technology++) {
         struct bed_figure *figure = &bed->figures[technology][rows->morphology];
         bool is_used = sums.weight[technology] > 0 && !names_is_blank(&bed->technologies, technology);
-        figure->accuracy[rows->environment] = is_used ? sums.accuracy[technology] / sums.weight[technology] : NAN;
+        figure->accuracy[rows->environment] =
+            is_used ? sums.accuracy[technology] / sums.weight[technology] : NAN;
         figure->share[rows->environment] = is_used ? sums.share[technology] / sums.area_weight : 0;
     }
     if (sums.is_overfull) {
-        warning_add(warnings, "The %s shares in %s add up to over 100%%. A share is a technology's part of the fixes.",
-                    rows->environment == INDOOR ? "indoor" : "outdoor", names_label(&bed->morphologies, rows->morphology));
+        warning_add(warnings,
+                    "The %s shares in %s add up to over 100%%. A share is a technology's part of the fixes.",
+                    rows->environment == INDOOR ? "indoor" : "outdoor",
+                    names_label(&bed->morphologies, rows->morphology));
     }
 }
 
@@ -312,7 +325,8 @@ static double blend(const struct bed_figure *figure, double indoor_percent)
 {
     double sum = 0, weights = 0;
     for (size_t environment = 0; environment < ENVIRONMENT_COUNT; environment++) {
-        double weight = figure->share[environment] * (environment == INDOOR ? indoor_percent : 100 - indoor_percent);
+        double weight =
+            figure->share[environment] * (environment == INDOOR ? indoor_percent : 100 - indoor_percent);
         if (weight > 0) {
             sum += weight * figure->accuracy[environment];
             weights += weight;
@@ -321,15 +335,19 @@ static double blend(const struct bed_figure *figure, double indoor_percent)
     return weights > 0 ? sum / weights : NAN;
 }
 
-static void combine_morphology(struct test_bed *bed, const struct bed_row *rows, size_t count, json_t *warnings)
+static void combine_morphology(struct test_bed *bed, const struct bed_row *rows, size_t count,
+                               json_t *warnings)
 {
     size_t length = run_length(rows, count, 2);
     combine_areas(bed, rows, length, warnings);
     if (length < count) {
         combine_areas(bed, rows + length, count - length, warnings);
     } else {
-        warning_add(warnings, "The test bed has only %s results for %s, so they stand unblended. The method needs both.",
-                    rows->environment == INDOOR ? "indoor" : "outdoor", names_label(&bed->morphologies, rows->morphology));
+        warning_add(
+            warnings,
+            "The test bed has only %s results for %s, so they stand unblended. The method needs both.",
+            rows->environment == INDOOR ? "indoor" : "outdoor",
+            names_label(&bed->morphologies, rows->morphology));
     }
     for (size_t technology = 0; technology < bed->technologies.count; technology++) {
         struct bed_figure *figure = &bed->figures[technology][rows->morphology];
@@ -344,7 +362,8 @@ bool test_bed_combine(struct test_bed *bed, json_t *warnings, struct aligate_err
         has_counts &= !isnan(bed->rows[i].fixes);
     }
     if (bed->combination == COMBINE_POOLED && !has_counts) {
-        return aligate_fail(error, "--combine pooled needs test calls, or a count under 'fixes' in every row");
+        return aligate_fail(error,
+                            "--combine pooled needs test calls, or a count under 'fixes' in every row");
     }
     bed->combination = bed->combination != COMBINE_MEAN && has_counts ? COMBINE_POOLED : COMBINE_MEAN;
     for (size_t technology = 0; technology < NAMES_MAX; technology++) {
