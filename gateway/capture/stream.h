@@ -40,8 +40,8 @@ void capture_label_text(char *text, size_t size, const char *from);
 /* What the gateway's own captures say about the gateway. */
 enum capture_note {
     CAPTURE_NOTE_STARTED,   /* It has just started: nothing came before. */
-    CAPTURE_NOTE_RESUMED,   /* Recording was switched on. The links that are open follow. */
-    CAPTURE_NOTE_CONTINUED, /* The same, but nothing is missing since the end of the file before. */
+    CAPTURE_NOTE_RESUMED,   /* Recording was switched on, or had fallen behind. */
+    CAPTURE_NOTE_CONTINUED, /* Nothing is missing since the end of the file before. */
     CAPTURE_NOTE_RELOADED,
     CAPTURE_NOTE_STOPPING,
     CAPTURE_NOTE_PAUSED, /* Recording was switched off. */

@@ -7,7 +7,6 @@
 #include "gateway/util/command.h"
 #include "gateway/util/parse.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <time.h>
@@ -169,17 +168,6 @@ static bool parse_since(const char *text, int64_t *since_ms)
     clock_gettime(CLOCK_REALTIME, &now);
     *since_ms = now.tv_sec * 1000 + now.tv_nsec / 1000000 - duration_ms;
     return true;
-}
-
-static bool parse_telephone_number(const char *text, char *digits, size_t size)
-{
-    size_t count = 0;
-    for (const char *at = text; *at && count + 1 < size; at++) {
-        if (isdigit((unsigned char)*at)) {
-            digits[count++] = *at;
-        }
-    }
-    return count > 0 && strspn(text, "0123456789 ()-.") == strlen(text);
 }
 
 static int run(int argc, char **argv)

@@ -60,6 +60,17 @@ static void print_component(const json_t *component)
     }
 }
 
+void status_print_capture(const json_t *capture)
+{
+    if (!json_is_object(capture)) {
+        printf("capture: off\n");
+        return;
+    }
+    print_member(json_is_true(json_object_get(capture, "on")) ? "capture: on, " : "capture: off, ", capture, "path", 0);
+    printf(", %lld written, %lld queued, %lld dropped\n", integer_of(capture, "written"),
+           integer_of(capture, "queued"), integer_of(capture, "dropped"));
+}
+
 static void print_files(const json_t *status)
 {
     const json_t *site = json_object_get(status, "site"), *journal = json_object_get(status, "journal");
@@ -95,6 +106,7 @@ void status_print(const json_t *status)
     print_member(", started ", status, "started", 0);
     printf(", pid %lld, with %lld bids pending", integer_of(status, "pid"), integer_of(status, "pending"));
     print_files(status);
+    status_print_capture(json_object_get(status, "capture"));
     for (size_t i = 0; i < json_array_size(components); i++) {
         print_component(json_array_get(components, i));
     }

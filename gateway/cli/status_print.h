@@ -8,5 +8,7 @@ void status_print(const json_t *status);
 
 /* Prints a member's text after `before`, padded to width. A missing one prints as "-". */
 void print_member(const char *before, const json_t *object, const char *name, int width);
+/* One line, for the member `capture` of a status. */
+void status_print_capture(const json_t *capture);
 
 #endif

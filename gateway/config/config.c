@@ -166,6 +166,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"classes", .node = &classes},
         {"profiles", .node = &reader->profiles},
         {"journal", .node = &read_later},
+        {"capture", .node = &read_later},
         {"control", .node = &read_later},
         {"alarms", .node = &read_later},
         {"sources", .node = &sections[0].node},

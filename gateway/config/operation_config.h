@@ -16,7 +16,8 @@ struct rotation_config {
 };
 
 struct operation_config {
-    struct rotation_config journal;
+    struct rotation_config journal, capture;
+    bool is_capture_enabled; /* Otherwise it waits to be switched on. */
     const char *control_path; /* NULL if it is off. */
     int64_t control_timeout_ms;
     int64_t alarm_failed_bids, alarm_window_ms;
@@ -25,7 +26,7 @@ struct operation_config {
 /* node is NULL, a path, "off", or a mapping, which may also have the keys of `more` unless that is NULL. */
 bool rotation_config_read(struct config_reader *reader, const struct yaml_node *node,
                           const struct yaml_setting *more, struct rotation_config *rotation);
-/* Reads `journal`, `control` and `alarms` from the top level. */
+/* Reads `journal`, `capture`, `control` and `alarms` from the top level. */
 bool operation_config_read(struct config_reader *reader, const struct yaml_node *root);
 
 /* The path that `journal` or `control` gives, as written, whatever else is wrong. NULL if there is none. */

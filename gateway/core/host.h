@@ -21,6 +21,15 @@ enum log_level {
     LOG_LEVEL_INFO
 };
 
+enum link_happening {
+    LINK_HAS_OPENED,
+    LINK_HAS_RECEIVED,
+    LINK_HAS_SENT,
+    LINK_HAS_RECEIVED_END,
+    LINK_HAS_SENT_END,
+    LINK_HAS_CLOSED, /* Its bytes are the reason. */
+};
+
 /* One answered bid, or one location that a relay passed on. It lasts only as long as the call to the host. */
 struct call_report {
     int64_t started_ms;                    /* Since 1970 UTC. */
@@ -68,6 +77,8 @@ struct core_host {
     /* The text holds no number or position of a caller. */
     void (*log)(void *context, enum log_level level, const char *text);
     void (*report)(void *context, const struct call_report *report);
+    /* Optional. Is told all that happens on an open link, before the core acts on it. */
+    void (*watch)(void *context, struct link *link, enum link_happening happening, const uint8_t *bytes, size_t length);
     /* Zeroed memory for free() to release, or NULL. Left out, it is calloc. */
     void *(*allocate)(void *context, size_t size);
 };

@@ -225,6 +225,14 @@ struct link *link_accept(struct port *port, const char *peer)
     return link;
 }
 
+static void tell_watch(struct link *link, enum link_happening happening, const void *bytes, size_t length)
+{
+    const struct core_host *host = &link->component->core->host;
+    if (host->watch && link->state != LINK_CONNECTING && link->state != LINK_CLOSED) {
+        host->watch(host->context, link, happening, bytes, length);
+    }
+}
+
 void link_opened(struct link *link)
 {
     struct core *core = link->component->core;
@@ -242,6 +250,7 @@ void link_opened(struct link *link)
     if (!link->role->is_brief) {
         component_log(link->component, LOG_LEVEL_INFO, "%s is up", link->peer);
     }
+    tell_watch(link, LINK_HAS_OPENED, NULL, 0);
     if (link->role->opened) {
         link->role->opened(link);
     }
@@ -249,11 +258,13 @@ void link_opened(struct link *link)
 
 void link_received(struct link *link, const uint8_t *bytes, size_t length)
 {
+    tell_watch(link, LINK_HAS_RECEIVED, bytes, length);
     link->role->received(link, bytes, length);
 }
 
 void link_ended(struct link *link)
 {
+    tell_watch(link, LINK_HAS_RECEIVED_END, NULL, 0);
     if (link->state != LINK_CONNECTING && link->role->ended) {
         link->state = LINK_ENDED;
         link->role->ended(link);
@@ -291,6 +302,7 @@ void link_lost(struct link *link, const char *reason)
     }
     struct core *core = link->component->core;
     bool was_open = link->state != LINK_CONNECTING;
+    tell_watch(link, LINK_HAS_CLOSED, reason, strlen(reason));
     forget_link(link);
     note_loss(link, was_open, reason);
     core->host.close(core->host.context, link);
@@ -314,6 +326,7 @@ void link_send(struct link *link, const void *bytes, size_t length)
 {
     if (link->state != LINK_CLOSED && length > 0) {
         const struct core_host *host = &link->component->core->host;
+        tell_watch(link, LINK_HAS_SENT, bytes, length);
         host->send(host->context, link, bytes, length);
     }
 }
@@ -324,6 +337,7 @@ void link_end(struct link *link)
     if (!host->end) {
         link_lost(link, "nothing more to send");
     } else if (link->state != LINK_CLOSED) {
+        tell_watch(link, LINK_HAS_SENT_END, NULL, 0);
         host->end(host->context, link);
     }
 }

@@ -64,6 +64,12 @@ struct link_role {
     struct port *(*shelter)(struct link *link);
 };
 
+/* For the host's watch to keep. The counts wrap. */
+struct link_tally {
+    uint32_t sent_bytes, received_bytes;
+    bool has_ended, has_peer_ended;
+};
+
 struct link {
     struct port *port;
     struct component *component;
@@ -74,6 +80,7 @@ struct link {
     uint64_t id;
     int64_t opened_us;
     char peer[LINK_PEER_SIZE];
+    struct link_tally tally;
 };
 
 /* Events, for the host. */

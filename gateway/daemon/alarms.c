@@ -14,7 +14,7 @@ const char *const alarm_names[ALARM_KIND_COUNT] = {
     [ALARM_NO_LINK] = "no-link",         [ALARM_LISTENER_DOWN] = "listener-down",
     [ALARM_FAILED_BIDS] = "failed-bids", [ALARM_SITE_UNUSABLE] = "site-unusable",
     [ALARM_SITE_STALE] = "site-stale",   [ALARM_CERTIFICATE] = "certificate",
-    [ALARM_JOURNAL] = "journal",         [ALARM_RELOAD_REFUSED] = "reload-refused",
+    [ALARM_JOURNAL] = "journal",         [ALARM_CAPTURE] = "capture", [ALARM_RELOAD_REFUSED] = "reload-refused",
 };
 
 struct survey {
@@ -117,6 +117,20 @@ static void survey_calls(struct survey *survey, const struct daemon *daemon)
     }
 }
 
+static void survey_capture(struct survey *survey, const struct daemon *daemon)
+{
+    if (!daemon->recorder.is_on) {
+        return;
+    }
+    struct spool_status capture = spool_status(daemon->recorder.spool);
+    int64_t since_us = daemon->net.core->now_us - MS_TO_US(daemon->config->operation.alarm_window_ms);
+    if (capture.fault.message[0]) {
+        raise_alarm(survey, ALARM_CAPTURE, "capture", "the capture cannot be written: %s", capture.fault.message);
+    } else if (capture.dropped && daemon->recorder.last_dropped_us >= since_us) {
+        raise_alarm(survey, ALARM_CAPTURE, "capture", "the capture fell behind, and has lost %" PRIu64 " events", capture.dropped);
+    }
+}
+
 size_t alarms_each(struct daemon *daemon, void (*visit)(void *context, const struct alarm *alarm),
                    void *context)
 {
@@ -126,6 +140,7 @@ size_t alarms_each(struct daemon *daemon, void (*visit)(void *context, const str
         survey_links(&survey, daemon->net.core->components[i]);
     }
     survey_calls(&survey, daemon);
+    survey_capture(&survey, daemon);
     survey_site(&survey, daemon);
     struct aligate_error dates;
     if (!tls_config_check_dates(daemon->config, NULL, daemon->net.core->wall_ms, &dates)) {

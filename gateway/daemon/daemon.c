@@ -48,6 +48,11 @@ static void on_report(void *net, const struct call_report *report)
     }
 }
 
+static void on_watch(void *net, struct link *link, enum link_happening happening, const uint8_t *bytes, size_t length)
+{
+    recorder_watch(&daemon_of(net)->recorder, link, happening, bytes, length);
+}
+
 static void on_reloaded(struct daemon *daemon, const struct aligate_error *refusal)
 {
     alarms_announce(daemon);
@@ -92,6 +97,7 @@ static void on_signal(uv_signal_t *handle, int number)
               daemon->net.core->call_count);
     service_stopping();
     net_tell_time(&daemon->net);
+    recorder_note(&daemon->recorder, daemon->net.core, CAPTURE_NOTE_STOPPING);
     core_stop(daemon->net.core);
 }
 
@@ -135,6 +141,9 @@ static void become_ready(struct daemon *daemon)
     if (daemon->calls.journal) {
         spool_settle(daemon->calls.journal);
     }
+    if (daemon->recorder.is_on) {
+        spool_settle(daemon->recorder.spool);
+    }
     service_ready();
     alarms_announce(daemon);
     uv_update_time(&daemon->loop);
@@ -152,6 +161,10 @@ static void release(struct daemon *daemon)
         log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " journal lines could not be written",
                   lost_count);
     }
+    lost_count = recorder_close(&daemon->recorder);
+    if (lost_count) {
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " events could not be written to the capture", lost_count);
+    }
     json_decref(daemon->logged_alarms);
     record_shelf_close_unwanted(&daemon->records);
     site_close(daemon->site);
@@ -162,7 +175,7 @@ static void release(struct daemon *daemon)
 
 static bool serve(struct daemon *daemon, struct aligate_error *error)
 {
-    const struct core_host host = {.find_record = on_find_record, .log = on_log, .report = on_report};
+    const struct core_host host = {.find_record = on_find_record, .log = on_log, .report = on_report, .watch = on_watch};
     if (!net_start(&daemon->net, &daemon->loop, host, on_stopped)) {
         return aligate_fail(error, "out of memory");
     }

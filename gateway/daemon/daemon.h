@@ -5,6 +5,7 @@
 #include "gateway/control/server.h"
 #include "gateway/daemon/call_log.h"
 #include "gateway/daemon/log.h"
+#include "gateway/daemon/recorder.h"
 #include "gateway/daemon/reload.h"
 #include "gateway/net/net.h"
 #include "gateway/records/shelf.h"
@@ -22,6 +23,7 @@ struct daemon {
         site_error; /* Why site is NULL although the config names one, or how it is damaged. */
     struct record_shelf records;
     struct call_log calls;
+    struct recorder recorder;
     struct control_server control;
     struct reload reload;
     json_t *logged_alarms;

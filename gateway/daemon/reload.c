@@ -87,6 +87,7 @@ static void open_record_stores(struct daemon *daemon)
 
 static void adopt(struct daemon *daemon, struct load *load)
 {
+    recorder_configure(&daemon->recorder, daemon->net.core, !daemon->config);
     site_close(daemon->site);
     config_free(daemon->config);
     daemon->site = load->site;
@@ -116,6 +117,7 @@ static bool change_over(struct daemon *daemon, struct load *load)
         (daemon->config &&
          !tls_config_check_dates(load->config, daemon->config, core->wall_ms, &load->error)) ||
         !call_log_prepare(&daemon->calls, &load->config->operation, &load->error) ||
+        !recorder_prepare(&daemon->recorder, &load->config->operation, &load->error) ||
         !control_prepare(&daemon->control, load->config->operation.control_path, &load->error) ||
         !core_configure(core, load->config, load->site, &load->error)) {
         return refuse(daemon, load);

@@ -126,6 +126,24 @@ static char *describe_calls(const struct daemon *daemon)
     return text;
 }
 
+/* what is "", " on" or " off". */
+static void answer_capture(struct control_client *client, struct daemon *daemon, const char *what)
+{
+    bool was_on = daemon->recorder.is_on;
+    if (!daemon->recorder.is_configured) {
+        reply_with_error(client, "the gateway's config names no file: add 'capture: PATH' to it, and reload");
+        return;
+    }
+    net_tell_time(&daemon->net);
+    if (what[0]) {
+        recorder_switch(&daemon->recorder, daemon->net.core, strcmp(what, " on") == 0);
+    }
+    if (daemon->recorder.is_on != was_on) {
+        log_write(&daemon->log, LOG_LEVEL_INFO, "capture switched%s", what);
+    }
+    reply(client, status_capture_to_json(daemon));
+}
+
 void requests_answer(struct control_client *client, const char *request)
 {
     struct daemon *daemon = CONTAINER_OF(client->server, struct daemon, control);
@@ -133,8 +151,10 @@ void requests_answer(struct control_client *client, const char *request)
         start_status(client);
     } else if (strcmp(request, "calls") == 0) {
         control_reply(client, describe_calls(daemon));
+    } else if (strcmp(request, "capture") == 0 || strcmp(request, "capture on") == 0 || strcmp(request, "capture off") == 0) {
+        answer_capture(client, daemon, request + strlen("capture"));
     } else if (strcmp(request, "reload") != 0) {
-        reply_with_error(client, "unknown request: send status, calls or reload");
+        reply_with_error(client, "unknown request: send status, calls, capture [on|off] or reload");
     } else if (daemon->net.core->is_stopping) {
         reply_with_error(client, "the gateway is stopping");
     } else {

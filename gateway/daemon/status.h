@@ -11,5 +11,7 @@ json_t *status_to_json(struct daemon *daemon);
  * and one item of that list. */
 json_t *status_summary_to_json(struct daemon *daemon);
 json_t *status_component_to_json(const struct component *component);
+/* null unless the config has a capture. */
+json_t *status_capture_to_json(const struct daemon *daemon);
 
 #endif

@@ -143,6 +143,7 @@ static bool open_file(struct rotated_file *file, struct aligate_error *error)
         return false;
     }
     file->pruned_s = 0;
+    file->opened_count++;
     return file->status.st_size > 0 || append(file, file->format->header, file->format->header_length, error);
 }
 
@@ -200,11 +201,15 @@ size_t rotated_file_room(const struct rotated_file *file)
     return !is_regular(file) ? SIZE_MAX : room > 0 ? (size_t)room : 0;
 }
 
+bool rotated_file_make_room(struct rotated_file *file, size_t length, struct aligate_error *error)
+{
+    return length <= rotated_file_room(file) || !has_records(file) || rotate(file, error);
+}
+
 bool rotated_file_write(struct rotated_file *file, const void *records, size_t length,
                         struct aligate_error *error)
 {
-    return (length <= rotated_file_room(file) || !has_records(file) || rotate(file, error)) &&
-           append(file, records, length, error);
+    return append(file, records, length, error);
 }
 
 bool rotated_file_sync(struct rotated_file *file, struct aligate_error *error)

@@ -25,13 +25,16 @@ struct rotated_file {
     int descriptor;
     struct stat status;
     int64_t pruned_s;
+    uint64_t opened_count;
 };
 
 /* Opens the file if need be, follows one that was moved or deleted, and applies the limits of age. */
 bool rotated_file_tend(struct rotated_file *file, struct aligate_error *error);
 /* How much the present file can still take. */
 size_t rotated_file_room(const struct rotated_file *file);
-/* Writes all of the records to one file, or none of them. */
+/* Starts a new file if the present one has records and no room for that many more bytes. */
+bool rotated_file_make_room(struct rotated_file *file, size_t length, struct aligate_error *error);
+/* Writes all of the records to the present file, or none of them. */
 bool rotated_file_write(struct rotated_file *file, const void *records, size_t length,
                         struct aligate_error *error);
 bool rotated_file_sync(struct rotated_file *file, struct aligate_error *error);

@@ -52,6 +52,7 @@ struct spool {
     size_t drained_length, unsynced_bytes;
     int64_t sync_due_ms;
     char *chunk;
+    void *format_state;
 };
 
 static int64_t now_ms(void)
@@ -72,6 +73,15 @@ static size_t stored_size(size_t length)
     return (length + 2 * sizeof length - 1) / sizeof length * sizeof length;
 }
 
+static char *render(const struct spool *spool, char *out, const char *entry, size_t length)
+{
+    const struct spool_format *format = spool->format;
+    if (format->render_for_file) {
+        return format->render_for_file(out, entry, spool->format_state, spool->file.opened_count);
+    }
+    return format->render ? format->render(out, entry) : mempcpy(out, entry, length);
+}
+
 /* Renders as many entries as suit one write, and at least one. Moves *at past them. */
 static size_t fill_chunk(struct spool *spool, size_t *at, uint64_t *count)
 {
@@ -80,8 +90,7 @@ static size_t fill_chunk(struct spool *spool, size_t *at, uint64_t *count)
         size_t length;
         memcpy(&length, spool->draining.bytes + *at, sizeof length);
         const char *entry = spool->draining.bytes + *at + sizeof length;
-        char *end = spool->format->render ? spool->format->render(spool->chunk + used, entry)
-                                          : mempcpy(spool->chunk + used, entry, length);
+        char *end = render(spool, spool->chunk + used, entry, length);
         if (used > 0 && (size_t)(end - spool->chunk) > room) {
             break;
         }
@@ -98,6 +107,13 @@ static bool drain(struct spool *spool, uint64_t *written, struct aligate_error *
         size_t at = spool->drained_length;
         uint64_t count = 0;
         size_t length = fill_chunk(spool, &at, &count);
+        uint64_t rendered_for = spool->file.opened_count;
+        if (!rotated_file_make_room(&spool->file, length, error)) {
+            return false;
+        }
+        if (spool->file.opened_count != rendered_for) {
+            continue;
+        }
         if (!rotated_file_write(&spool->file, spool->chunk, length, error)) {
             return false;
         }
@@ -186,6 +202,7 @@ static void release(struct spool *spool)
     free(spool->filling.bytes);
     free(spool->draining.bytes);
     free(spool->chunk);
+    free(spool->format_state);
     free(spool);
 }
 
@@ -203,9 +220,10 @@ struct spool *spool_create(const struct spool_format *format)
         .filling.bytes = malloc(SPOOL_QUEUE_BYTES),
         .draining.bytes = malloc(SPOOL_QUEUE_BYTES),
         .chunk = malloc(CHUNK_BYTES + format->file.max_record_bytes),
+        .format_state = calloc(1, format->state_bytes + 1),
         .file = {.format = &format->file, .rotation = &spool->settings.rotation, .descriptor = -1},
     };
-    if (!spool->filling.bytes || !spool->draining.bytes || !spool->chunk ||
+    if (!spool->filling.bytes || !spool->draining.bytes || !spool->chunk || !spool->format_state ||
         pthread_create(&spool->thread, NULL, run, spool) != 0) {
         release(spool);
         return NULL;

@@ -84,3 +84,14 @@ void nearest_consider(struct nearest *nearest, const char *name)
         nearest->score = score;
     }
 }
+
+bool parse_telephone_number(const char *text, char *digits, size_t size)
+{
+    size_t count = 0;
+    for (const char *at = text; *at && count + 1 < size; at++) {
+        if (isdigit((unsigned char)*at)) {
+            digits[count++] = *at;
+        }
+    }
+    return count > 0 && strspn(text, "0123456789 ()-.") == strlen(text);
+}

@@ -13,6 +13,8 @@ bool parse_number(const char *text, double *number);
 bool parse_integer(const char *text, int64_t low, int64_t high, int64_t *number);
 /* A number and its unit: ms, s, m, h or d. */
 bool parse_duration(const char *text, int64_t *duration_ms);
+/* Keeps the digits of a number such as (212) 555-0150. */
+bool parse_telephone_number(const char *text, char *digits, size_t size);
 /* One of the NULL-terminated words, in any letter case. */
 bool parse_word(const char *text, const char *const *words, int *index);
 

@@ -1,0 +1,41 @@
+#include "gateway/replay/captured_call.h"
+
+#include <string.h>
+
+bool link_is_of_relay(const struct captured_link *link)
+{
+    return strncmp(link->stream.label.component, "relay ", strlen("relay ")) == 0;
+}
+
+bool keys_are_same(const char *one, const char *other)
+{
+    const size_t local_digits = SHORT_KEY_DIGITS - 1;
+    size_t length = strlen(one), other_length = strlen(other);
+    if ((length == SHORT_KEY_DIGITS && other_length == 10) || (length == 10 && other_length == SHORT_KEY_DIGITS)) {
+        return strcmp(one + length - local_digits, other + other_length - local_digits) == 0;
+    }
+    return strcmp(one, other) == 0;
+}
+
+bool step_read_e2(const struct call_step *step, struct aligate_e2_message *message)
+{
+    return capture_decode_e2(&step->event, step->leg->link->profile, message);
+}
+
+bool step_says(const struct call_step *step, enum aligate_outcome outcome)
+{
+    const char *notice = aligate_outcome_text(outcome);
+    return step && step->event.kind == CAPTURE_FRAME &&
+           memmem(step->event.frame.text, step->event.frame.length, notice, strlen(notice));
+}
+
+const struct call_step *call_source_answer(const struct captured_call *call)
+{
+    for (size_t i = 0; call->kind != CALL_SPILL && i < call->step_count; i++) {
+        const struct call_step *step = call->steps[i];
+        if (step->leg != call->legs[0] && step == step->leg->answer) {
+            return step;
+        }
+    }
+    return call->leg_count == 1 || call->kind == CALL_SPILL ? call->legs[0]->answer : NULL;
+}
