@@ -412,9 +412,11 @@ void capture_apply_framing(const struct capture_event *event, struct aligate_e2_
     profile->prefix_counts_itself = event->prefix_counts_itself;
 }
 
-bool capture_decode_e2(const struct capture_event *event, const struct aligate_e2_profile *profile, struct aligate_e2_message *message)
+bool capture_decode_e2(const struct capture_event *event, const struct aligate_e2_profile *profile,
+                       struct aligate_e2_message *message)
 {
-    if (profile->prefix_octets == event->prefix_octets && profile->prefix_counts_itself == event->prefix_counts_itself) {
+    if (profile->prefix_octets == event->prefix_octets &&
+        profile->prefix_counts_itself == event->prefix_counts_itself) {
         return aligate_e2_decode(profile, event->bytes, event->length, message, NULL);
     }
     struct aligate_e2_profile reframed = *profile;

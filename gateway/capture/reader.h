@@ -109,6 +109,7 @@ void capture_close(struct capture_reader *reader);
 /* Gives a profile the framing in which a CAPTURE_E2 was found. */
 void capture_apply_framing(const struct capture_event *event, struct aligate_e2_profile *profile);
 /* aligate_e2_decode, in the framing that was found, whatever the profile's is. */
-bool capture_decode_e2(const struct capture_event *event, const struct aligate_e2_profile *profile, struct aligate_e2_message *message);
+bool capture_decode_e2(const struct capture_event *event, const struct aligate_e2_profile *profile,
+                       struct aligate_e2_message *message);
 
 #endif

@@ -15,8 +15,10 @@ static json_int_t count_of(const json_t *state, const char *name)
     return json_integer_value(json_object_get(state, name));
 }
 
-/* The gateway does not wait for its disk, so this does: until what was queued at the switch is in the file. */
-static json_t *ask_and_wait(const struct control_target *target, const char *request, struct aligate_error *error)
+/* The gateway does not wait for its disk, so this does: until what was queued at the switch is in the file.
+ */
+static json_t *ask_and_wait(const struct control_target *target, const char *request,
+                            struct aligate_error *error)
 {
     json_t *state = control_ask(target, request, CONTROL_TIMEOUT_S, error);
     json_int_t due_count = count_of(state, "written") + count_of(state, "queued");

@@ -137,7 +137,8 @@ static void describe(const struct config *config)
            config->steering.fallback ? "a" : "no");
     const struct operation_config *operation = &config->operation;
     printf("journal: %s\n", operation->journal.path ? operation->journal.path : "off");
-    printf("capture: %s%s\n", operation->capture.path ? operation->capture.path : "off", operation->capture.path && !operation->is_capture_enabled ? ", once it is switched on" : "");
+    printf("capture: %s%s\n", operation->capture.path ? operation->capture.path : "off",
+           operation->capture.path && !operation->is_capture_enabled ? ", once it is switched on" : "");
     printf("control: %s\n", operation->control_path ? operation->control_path : "off");
 }
 

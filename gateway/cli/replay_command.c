@@ -111,7 +111,8 @@ static bool load_config(struct replay *replay, const char *path, struct aligate_
 static bool read_capture(struct replay *replay, const char *path, struct aligate_error *error)
 {
     replay->file_name = file_display_name(path);
-    replay->tracker = tracker_create(&(struct tracker_options){tell_call, replay, &replay->profile, replay->config});
+    replay->tracker =
+        tracker_create(&(struct tracker_options){tell_call, replay, &replay->profile, replay->config});
     if (!replay->tracker) {
         return aligate_fail(error, "out of memory");
     }
@@ -123,7 +124,8 @@ static bool read_capture(struct replay *replay, const char *path, struct aligate
         return aligate_fail(error, "%s: some calls could not be %s", replay->file_name,
                             replay->has_write_failed ? "written" : "held in memory");
     }
-    return is_read && (replay->has_traffic || aligate_fail(error, "%s: %s", replay->file_name, CAPTURE_EMPTY_HINT));
+    return is_read &&
+           (replay->has_traffic || aligate_fail(error, "%s: %s", replay->file_name, CAPTURE_EMPTY_HINT));
 }
 
 static void summarise(const struct replay *replay)
@@ -135,8 +137,8 @@ static void summarise(const struct replay *replay)
     } else if (replay->chosen_count == 0) {
         command_message("no call matches, of %" PRIu64 " in the capture", replay->seen_count);
     } else if (replay->config) {
-        command_message("%" PRIu64 " same, %" PRIu64 " changed, %" PRIu64 " not compared", counts[VERDICT_SAME],
-                        counts[VERDICT_CHANGED], counts[VERDICT_NOT_COMPARED]);
+        command_message("%" PRIu64 " same, %" PRIu64 " changed, %" PRIu64 " not compared",
+                        counts[VERDICT_SAME], counts[VERDICT_CHANGED], counts[VERDICT_NOT_COMPARED]);
     }
 }
 
@@ -152,7 +154,8 @@ static bool read_time(const char *option, const char *text, int64_t *time_ms)
 static int run(int argc, char **argv)
 {
     struct replay replay = {.since_ms = INT64_MIN, .until_ms = INT64_MAX};
-    const char *path, *config = NULL, *profile = NULL, *layout = NULL, *key = NULL, *since = NULL, *until = NULL;
+    const char *path, *config = NULL, *profile = NULL, *layout = NULL, *key = NULL, *since = NULL,
+                      *until = NULL;
     const struct command_option options[] = {
         {"config", .text = &config},
         {"json", .flag = &replay.as_json},
@@ -172,7 +175,8 @@ static int run(int argc, char **argv)
         return command_usage_error("--key needs a number such as 2125550150, not '%s'", key);
     }
     if (replay.since_ms > replay.until_ms || (replay.only_changed && !config)) {
-        return command_usage_error(replay.since_ms > replay.until_ms ? "--since is after --until" : "--changed needs --config");
+        return command_usage_error(replay.since_ms > replay.until_ms ? "--since is after --until"
+                                                                     : "--changed needs --config");
     }
     struct aligate_error error;
     replay.layout = layout ? layout_file_load(layout, NULL, &error) : NULL;

@@ -16,7 +16,8 @@ static const char *const verdict_names[VERDICT_COUNT] = {
     [VERDICT_SAME] = "same", [VERDICT_NOT_COMPARED] = "not-compared", [VERDICT_CHANGED] = "changed"};
 
 /* What was shown at the end of the call's way: a spill's first copy, or else the answer on its own link. */
-static const struct call_step *shown_step(const struct captured_call *call, const struct comparison *comparison)
+static const struct call_step *shown_step(const struct captured_call *call,
+                                          const struct comparison *comparison)
 {
     if (comparison && comparison->captured) {
         return comparison->captured;
@@ -30,7 +31,8 @@ struct rows {
 
 static struct rows rows_of(const struct shown_text *shown)
 {
-    return (struct rows){shown->text + (shown->length > 0 && shown->text[0] == '\r'), shown->text + shown->length};
+    return (struct rows){shown->text + (shown->length > 0 && shown->text[0] == '\r'),
+                         shown->text + shown->length};
 }
 
 /* With its row end, so that a change of that shows too. */
@@ -78,7 +80,8 @@ static void print_comparison(const struct comparison *comparison, const struct s
 {
     const char *reason = comparison->reason.message;
     if (comparison->verdict == VERDICT_CHANGED) {
-        printf("  CHANGED for %s (- captured, + today)%s%s\n", comparison->via->label, reason[0] ? ": " : "", reason);
+        printf("  CHANGED for %s (- captured, + today)%s%s\n", comparison->via->label, reason[0] ? ": " : "",
+               reason);
         print_difference(captured, &comparison->now);
         return;
     }
@@ -130,10 +133,10 @@ static json_t *timeline_to_json(const struct captured_call *call)
         timeline_describe(call->steps[i], &entry);
         json_array_append_new(
             list, json_pack("{so sI so ss ss ss ss}", "time", json_of_time(event->time_us / 1000), "packet",
-                            (json_int_t)event->packet, "link", json_of_text(event->stream->label.component), "from",
-                            capture_address_text(&event->stream->ends[event->from], from), "to",
-                            capture_address_text(&event->stream->ends[!event->from], to), "event", entry.name, "text",
-                            entry.text));
+                            (json_int_t)event->packet, "link", json_of_text(event->stream->label.component),
+                            "from", capture_address_text(&event->stream->ends[event->from], from), "to",
+                            capture_address_text(&event->stream->ends[!event->from], to), "event", entry.name,
+                            "text", entry.text));
     }
     return list;
 }
@@ -167,8 +170,10 @@ bool replay_print_json(const struct captured_call *call, const struct aligate_re
                        const struct comparison *comparison)
 {
     const struct call_leg *first = call->legs[0];
-    const struct aligate_bid *bid = call->kind == CALL_BID && call->key[0] ? &first->request->event.bid : NULL;
-    bool has_position = bid || (!first->request && !leg_is_e2(first) && first->answer->event.frame.position >= 0);
+    const struct aligate_bid *bid =
+        call->kind == CALL_BID && call->key[0] ? &first->request->event.bid : NULL;
+    bool has_position =
+        bid || (!first->request && !leg_is_e2(first) && first->answer->event.frame.position >= 0);
     const struct call_step *shown = shown_step(call, comparison);
     struct shown_text captured;
     shown_text_of_step(shown && shown->event.kind == CAPTURE_FRAME ? shown : NULL, &captured);
@@ -186,9 +191,11 @@ bool replay_print_json(const struct captured_call *call, const struct aligate_re
                   first->request && first->answer
                       ? json_of_number((double)(first->answer->event.time_us - call->started_us) / 1000, 3)
                       : json_null(),
-                  "timeline", timeline_to_json(call), "screen", json_of_screen(captured.text, captured.length)));
+                  "timeline", timeline_to_json(call), "screen",
+                  json_of_screen(captured.text, captured.length)));
     json_object_update_new(object, comparison_to_json(comparison));
-    if (!(comparison && comparison->has_record) && !call_source_answer(call) && record->outcome == ALIGATE_OUTCOME_OK) {
+    if (!(comparison && comparison->has_record) && !call_source_answer(call) &&
+        record->outcome == ALIGATE_OUTCOME_OK) {
         json_object_set_new(object, "outcome", json_null());
     }
     return json_write_line(stdout, object);

@@ -66,7 +66,8 @@ void status_print_capture(const json_t *capture)
         printf("capture: off\n");
         return;
     }
-    print_member(json_is_true(json_object_get(capture, "on")) ? "capture: on, " : "capture: off, ", capture, "path", 0);
+    print_member(json_is_true(json_object_get(capture, "on")) ? "capture: on, " : "capture: off, ", capture,
+                 "path", 0);
     printf(", %lld written, %lld queued, %lld dropped\n", integer_of(capture, "written"),
            integer_of(capture, "queued"), integer_of(capture, "dropped"));
 }

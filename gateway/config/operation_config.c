@@ -88,8 +88,10 @@ bool rotation_config_read(struct config_reader *reader, const struct yaml_node *
 bool operation_config_read(struct config_reader *reader, const struct yaml_node *root)
 {
     struct operation_config *operation = &reader->config->operation;
-    *operation = (struct operation_config){
-        .is_capture_enabled = true, .control_timeout_ms = SECONDS_MS(10), .alarm_failed_bids = 1, .alarm_window_ms = MINUTES_MS(5)};
+    *operation = (struct operation_config){.is_capture_enabled = true,
+                                           .control_timeout_ms = SECONDS_MS(10),
+                                           .alarm_failed_bids = 1,
+                                           .alarm_window_ms = MINUTES_MS(5)};
     const struct yaml_setting control_settings[] = {
         {"timeout", .duration_ms = &operation->control_timeout_ms, .low = 100, .high = MINUTES_MS(10)},
         {0},
@@ -103,7 +105,8 @@ bool operation_config_read(struct config_reader *reader, const struct yaml_node 
     };
     const struct yaml_node *control = yaml_member(root, "control"), *alarms = yaml_member(root, "alarms");
     return rotation_config_read(reader, yaml_member(root, "journal"), NULL, &operation->journal) &&
- rotation_config_read(reader, yaml_member(root, "capture"), capture_settings, &operation->capture) &&
+           rotation_config_read(reader, yaml_member(root, "capture"), capture_settings,
+                                &operation->capture) &&
            (!control || read_path(reader, control, "socket", control_settings, &operation->control_path)) &&
            (!alarms || yaml_read(alarms, alarm_settings, reader->error));
 }

@@ -17,7 +17,7 @@ struct rotation_config {
 
 struct operation_config {
     struct rotation_config journal, capture;
-    bool is_capture_enabled; /* Otherwise it waits to be switched on. */
+    bool is_capture_enabled;  /* Otherwise it waits to be switched on. */
     const char *control_path; /* NULL if it is off. */
     int64_t control_timeout_ms;
     int64_t alarm_failed_bids, alarm_window_ms;

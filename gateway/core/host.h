@@ -78,7 +78,8 @@ struct core_host {
     void (*log)(void *context, enum log_level level, const char *text);
     void (*report)(void *context, const struct call_report *report);
     /* Optional. Is told all that happens on an open link, before the core acts on it. */
-    void (*watch)(void *context, struct link *link, enum link_happening happening, const uint8_t *bytes, size_t length);
+    void (*watch)(void *context, struct link *link, enum link_happening happening, const uint8_t *bytes,
+                  size_t length);
     /* Zeroed memory for free() to release, or NULL. Left out, it is calloc. */
     void *(*allocate)(void *context, size_t size);
 };

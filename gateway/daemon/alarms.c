@@ -11,10 +11,15 @@
 #define QUIET_AFTER_LOAD_MS 900
 
 const char *const alarm_names[ALARM_KIND_COUNT] = {
-    [ALARM_NO_LINK] = "no-link",         [ALARM_LISTENER_DOWN] = "listener-down",
-    [ALARM_FAILED_BIDS] = "failed-bids", [ALARM_SITE_UNUSABLE] = "site-unusable",
-    [ALARM_SITE_STALE] = "site-stale",   [ALARM_CERTIFICATE] = "certificate",
-    [ALARM_JOURNAL] = "journal",         [ALARM_CAPTURE] = "capture", [ALARM_RELOAD_REFUSED] = "reload-refused",
+    [ALARM_NO_LINK] = "no-link",
+    [ALARM_LISTENER_DOWN] = "listener-down",
+    [ALARM_FAILED_BIDS] = "failed-bids",
+    [ALARM_SITE_UNUSABLE] = "site-unusable",
+    [ALARM_SITE_STALE] = "site-stale",
+    [ALARM_CERTIFICATE] = "certificate",
+    [ALARM_JOURNAL] = "journal",
+    [ALARM_CAPTURE] = "capture",
+    [ALARM_RELOAD_REFUSED] = "reload-refused",
 };
 
 struct survey {
@@ -125,9 +130,11 @@ static void survey_capture(struct survey *survey, const struct daemon *daemon)
     struct spool_status capture = spool_status(daemon->recorder.spool);
     int64_t since_us = daemon->net.core->now_us - MS_TO_US(daemon->config->operation.alarm_window_ms);
     if (capture.fault.message[0]) {
-        raise_alarm(survey, ALARM_CAPTURE, "capture", "the capture cannot be written: %s", capture.fault.message);
+        raise_alarm(survey, ALARM_CAPTURE, "capture", "the capture cannot be written: %s",
+                    capture.fault.message);
     } else if (capture.dropped && daemon->recorder.last_dropped_us >= since_us) {
-        raise_alarm(survey, ALARM_CAPTURE, "capture", "the capture fell behind, and has lost %" PRIu64 " events", capture.dropped);
+        raise_alarm(survey, ALARM_CAPTURE, "capture",
+                    "the capture fell behind, and has lost %" PRIu64 " events", capture.dropped);
     }
 }
 

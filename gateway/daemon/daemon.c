@@ -48,7 +48,8 @@ static void on_report(void *net, const struct call_report *report)
     }
 }
 
-static void on_watch(void *net, struct link *link, enum link_happening happening, const uint8_t *bytes, size_t length)
+static void on_watch(void *net, struct link *link, enum link_happening happening, const uint8_t *bytes,
+                     size_t length)
 {
     recorder_watch(&daemon_of(net)->recorder, link, happening, bytes, length);
 }
@@ -163,7 +164,8 @@ static void release(struct daemon *daemon)
     }
     lost_count = recorder_close(&daemon->recorder);
     if (lost_count) {
-        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " events could not be written to the capture", lost_count);
+        log_write(&daemon->log, LOG_LEVEL_ERROR, "%" PRIu64 " events could not be written to the capture",
+                  lost_count);
     }
     json_decref(daemon->logged_alarms);
     record_shelf_close_unwanted(&daemon->records);
@@ -175,7 +177,8 @@ static void release(struct daemon *daemon)
 
 static bool serve(struct daemon *daemon, struct aligate_error *error)
 {
-    const struct core_host host = {.find_record = on_find_record, .log = on_log, .report = on_report, .watch = on_watch};
+    const struct core_host host = {
+        .find_record = on_find_record, .log = on_log, .report = on_report, .watch = on_watch};
     if (!net_start(&daemon->net, &daemon->loop, host, on_stopped)) {
         return aligate_fail(error, "out of memory");
     }

@@ -72,8 +72,8 @@ static void write_close(const struct pcapng_sink *sink, struct pcapng_stream *st
     }
 }
 
-static void write_link_event(const struct pcapng_sink *sink, const struct recorded_event *event, const uint8_t *bytes,
-                             bool is_new_here)
+static void write_link_event(const struct pcapng_sink *sink, const struct recorded_event *event,
+                             const uint8_t *bytes, bool is_new_here)
 {
     int own_end = event->label.gateway_end;
     struct pcapng_stream stream;
@@ -87,12 +87,13 @@ static void write_link_event(const struct pcapng_sink *sink, const struct record
     switch (event->happening) {
     case LINK_HAS_SENT:
     case LINK_HAS_RECEIVED:
-        pcapng_write_bytes(sink, &stream, event->time_us, event->happening == LINK_HAS_SENT ? own_end : !own_end,
-                           bytes, event->length);
+        pcapng_write_bytes(sink, &stream, event->time_us,
+                           event->happening == LINK_HAS_SENT ? own_end : !own_end, bytes, event->length);
         break;
     case LINK_HAS_SENT_END:
     case LINK_HAS_RECEIVED_END:
-        pcapng_write_end(sink, &stream, event->time_us, event->happening == LINK_HAS_SENT_END ? own_end : !own_end);
+        pcapng_write_end(sink, &stream, event->time_us,
+                         event->happening == LINK_HAS_SENT_END ? own_end : !own_end);
         break;
     case LINK_HAS_CLOSED:
         write_close(sink, &stream, event, bytes);
@@ -107,8 +108,10 @@ static char *render(char *out, const void *entry, void *memory, uint64_t file_nu
     struct writer_state *state = memory;
     const struct recorded_event *event = entry;
     const struct pcapng_sink sink = {append, &out};
-    bool starts_run = event->link_id == 0 && (event->note == CAPTURE_NOTE_STARTED || event->note == CAPTURE_NOTE_RESUMED);
-    if (needs_introduction(&state->file, (struct introduction){0, file_number, 0, event->number}) && !starts_run) {
+    bool starts_run =
+        event->link_id == 0 && (event->note == CAPTURE_NOTE_STARTED || event->note == CAPTURE_NOTE_RESUMED);
+    if (needs_introduction(&state->file, (struct introduction){0, file_number, 0, event->number}) &&
+        !starts_run) {
         pcapng_write_note(&sink, event->time_us, CAPTURE_NOTE_CONTINUED);
     }
     if (event->link_id == 0) {

@@ -9,7 +9,8 @@ struct entry {
     uint8_t bytes[RECORDED_MAX_BYTES];
 };
 
-/* The millisecond that screens show, and within it the monotonic clock, so that replay sees the core's time. */
+/* The millisecond that screens show, and within it the monotonic clock, so that replay sees the core's time.
+ */
 static int64_t time_of(struct recorder *recorder, const struct core *core)
 {
     int64_t time_us = core->now_us + recorder->clock_offset_us, first_us = core->wall_ms * 1000;
@@ -66,7 +67,10 @@ static void describe_link(const struct link *link, struct recorded_event *event)
     };
     capture_label_text(label->component, sizeof label->component, link->component->config->label);
     capture_label_text(label->protocol, sizeof label->protocol, link->role->protocol);
-    capture_label_text(label->transport, sizeof label->transport, is_serial ? "serial" : endpoint->tls ? "tls" : "tcp");
+    capture_label_text(label->transport, sizeof label->transport,
+                       is_serial       ? "serial"
+                       : endpoint->tls ? "tls"
+                                       : "tcp");
     capture_label_text(label->endpoint, sizeof label->endpoint, endpoint->text);
     capture_label_text(event->peer, sizeof event->peer, link->peer);
 }
@@ -103,7 +107,8 @@ void recorder_watch(struct recorder *recorder, struct link *link, enum link_happ
     } while (at < length);
 }
 
-bool recorder_prepare(struct recorder *recorder, const struct operation_config *config, struct aligate_error *error)
+bool recorder_prepare(struct recorder *recorder, const struct operation_config *config,
+                      struct aligate_error *error)
 {
     if (config->capture.path && !recorder->spool) {
         recorder->spool = spool_create(recorded_event_format());
@@ -112,7 +117,8 @@ bool recorder_prepare(struct recorder *recorder, const struct operation_config *
     return true;
 }
 
-static void switch_to(struct recorder *recorder, const struct core *core, bool is_on, enum capture_note first_note)
+static void switch_to(struct recorder *recorder, const struct core *core, bool is_on,
+                      enum capture_note first_note)
 {
     if (is_on) {
         spool_configure(recorder->spool, &core->config->operation.capture);

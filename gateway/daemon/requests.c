@@ -151,7 +151,8 @@ void requests_answer(struct control_client *client, const char *request)
         start_status(client);
     } else if (strcmp(request, "calls") == 0) {
         control_reply(client, describe_calls(daemon));
-    } else if (strcmp(request, "capture") == 0 || strcmp(request, "capture on") == 0 || strcmp(request, "capture off") == 0) {
+    } else if (strcmp(request, "capture") == 0 || strcmp(request, "capture on") == 0 ||
+               strcmp(request, "capture off") == 0) {
         answer_capture(client, daemon, request + strlen("capture"));
     } else if (strcmp(request, "reload") != 0) {
         reply_with_error(client, "unknown request: send status, calls, capture [on|off] or reload");

@@ -101,15 +101,17 @@ static json_t *site_to_json(const struct daemon *daemon)
 static json_t *spool_to_json(struct spool *spool, const char *path)
 {
     struct spool_status status = spool_status(spool);
-    return json_pack("{so sI sI sI so}", "path", json_of_any_text(path),
-                     "written", (json_int_t)status.written, "queued",
+    return json_pack("{so sI sI sI so}", "path", json_of_any_text(path), "written",
+                     (json_int_t)status.written, "queued",
                      (json_int_t)(status.added - status.written - status.dropped), "dropped",
                      (json_int_t)status.dropped, "problem", json_of_any_text(status.fault.message));
 }
 
 static json_t *journal_to_json(const struct daemon *daemon)
 {
-    return daemon->calls.is_journal_on ? spool_to_json(daemon->calls.journal, daemon->config->operation.journal.path) : json_null();
+    return daemon->calls.is_journal_on
+               ? spool_to_json(daemon->calls.journal, daemon->config->operation.journal.path)
+               : json_null();
 }
 
 json_t *status_capture_to_json(const struct daemon *daemon)
@@ -134,8 +136,8 @@ json_t *status_summary_to_json(struct daemon *daemon)
     json_t *alarms = json_array();
     size_t alarm_count = alarms_each(daemon, append_alarm, alarms);
     const char *state = core->is_stopping ? "stopping" : daemon->reload.load ? "reloading" : "serving";
-    return json_pack("{sb so ss ss si so so so sI so so so}", "ok", alarm_count == 0, "alarms", alarms, "state",
-                     state, "version", ALIGATE_VERSION, "pid", (int)getpid(), "started",
+    return json_pack("{sb so ss ss si so so so sI so so so}", "ok", alarm_count == 0, "alarms", alarms,
+                     "state", state, "version", ALIGATE_VERSION, "pid", (int)getpid(), "started",
                      json_of_time(daemon->started_ms), "config", json_of_any_text(daemon->config_path),
                      "loaded", json_of_time(daemon->reload.loaded_ms), "pending",
                      (json_int_t)core->call_count, "site", site_to_json(daemon), "journal",

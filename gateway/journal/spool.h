@@ -13,8 +13,8 @@ struct spool_format {
     /* On the thread: makes a record of at most file.max_record_bytes, and returns its end.
      * Left out, an entry is its own record. */
     char *(*render)(char *out, const void *entry);
-    /* In its place, where a record depends on what its file already holds. state is the thread's own and starts
-     * zeroed. file_number changes with the file. An entry that was not written is rendered again. */
+    /* In its place, where a record depends on what its file already holds. state is the thread's own and
+     * starts zeroed. file_number changes with the file. An entry that was not written is rendered again. */
     char *(*render_for_file)(char *out, const void *entry, void *state, uint64_t file_number);
     size_t state_bytes;
 };

@@ -71,7 +71,8 @@ static void on_close(void *context, struct link *link)
     ((struct bench_peer *)link->host_data)->link = NULL;
 }
 
-static enum record_lookup on_find_record(void *context, const char *path, const char *key, struct stored_record *stored)
+static enum record_lookup on_find_record(void *context, const char *path, const char *key,
+                                         struct stored_record *stored)
 {
     struct bench *bench = context;
     enum record_lookup lookup = record_shelf_find(&bench->records, path, key, stored);
@@ -225,7 +226,8 @@ static void answer_heartbeat(struct bench_peer *peer)
 
 void bench_advance(struct bench *bench, int64_t timers_until_us, int64_t time_us)
 {
-    while (!bench->has_report && core_next_deadline_us(bench->core) <= timers_until_us + bench->clock_offset_us) {
+    while (!bench->has_report &&
+           core_next_deadline_us(bench->core) <= timers_until_us + bench->clock_offset_us) {
         set_time(bench, core_next_deadline_us(bench->core) - bench->clock_offset_us);
         core_run_timers(bench->core);
         for (struct bench_peer *peer = bench->peers; peer < bench->peers + bench->peer_count; peer++) {

@@ -9,7 +9,8 @@
 
 #define BENCH_MAX_LINKS 40
 
-/* A peer of the gateway. It answers heartbeats by itself, and keeps the last other message that it was sent. */
+/* A peer of the gateway. It answers heartbeats by itself, and keeps the last other message that it was sent.
+ */
 struct bench_peer {
     struct link *link; /* NULL once it is closed. */
     bool owes_heartbeat, was_refused;
@@ -25,8 +26,8 @@ struct bench {
     void (*warn)(const char *text);
 
     int64_t now_us; /* On the capture's clock. */
-    /* Unless it is ALIGATE_NO_TIME, the wall clock shows this, so that a timer which is a moment late or early
-     * does not change the time on a screen. */
+    /* Unless it is ALIGATE_NO_TIME, the wall clock shows this, so that a timer which is a moment late or
+     * early does not change the time on a screen. */
     int64_t pinned_ms;
 
     /* Of the call that is being tried. */

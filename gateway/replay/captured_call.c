@@ -11,7 +11,8 @@ bool keys_are_same(const char *one, const char *other)
 {
     const size_t local_digits = SHORT_KEY_DIGITS - 1;
     size_t length = strlen(one), other_length = strlen(other);
-    if ((length == SHORT_KEY_DIGITS && other_length == 10) || (length == 10 && other_length == SHORT_KEY_DIGITS)) {
+    if ((length == SHORT_KEY_DIGITS && other_length == 10) ||
+        (length == 10 && other_length == SHORT_KEY_DIGITS)) {
         return strcmp(one + length - local_digits, other + other_length - local_digits) == 0;
     }
     return strcmp(one, other) == 0;

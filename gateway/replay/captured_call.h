@@ -20,7 +20,7 @@ struct captured_link {
         LINK_PART_FIRST,
         LINK_PART_ONWARD
     } part;
-    bool has_bids;
+    bool has_bids, has_acknowledgements;
     struct list open_legs; /* The oldest first. */
     uint64_t last_spill_id;
     bool awaits_acknowledgement; /* Of that spill. */
@@ -92,7 +92,8 @@ static inline bool link_is_labelled_onward(const struct captured_link *link)
 
 bool link_is_of_relay(const struct captured_link *link);
 bool keys_are_same(const char *one, const char *other);
-/* Reads a step of an E2 leg, under its link's profile. False if it cannot: message is then as the codec left it. */
+/* Reads a step of an E2 leg, under its link's profile. False if it cannot: message is then as the codec left
+ * it. */
 bool step_read_e2(const struct call_step *step, struct aligate_e2_message *message);
 /* Whether the step, which may be NULL, is a screen with the notice of that outcome. */
 bool step_says(const struct call_step *step, enum aligate_outcome outcome);

@@ -35,8 +35,8 @@ static void send_e2_answer(const struct trial *trial, const struct call_step *st
 {
     const struct bench_peer *peer = trial->source_peer;
     struct aligate_e2_message request;
-    if (!aligate_e2_decode(&((const struct e2_source_config *)trial->source)->profile, peer->message, peer->length,
-                           &request, NULL)) {
+    if (!aligate_e2_decode(&((const struct e2_source_config *)trial->source)->profile, peer->message,
+                           peer->length, &request, NULL)) {
         return;
     }
     uint8_t bytes[ALIGATE_E2_MAX_FRAME + 4];
@@ -154,11 +154,13 @@ static int64_t time_on_screen_ms(const struct trial *trial)
     const struct aligate_layout *layout = trial->psap->screen.layout;
     struct aligate_record record;
     struct aligate_screen_context context = {.now_ms = event->time_us / 1000};
-    bool is_read = !link_is_labelled(trial->screen->leg->link) && layout &&
-                   aligate_screen_read(layout, event->frame.text, event->frame.length, &record, &context, NULL) &&
-                   context.now_ms != ALIGATE_NO_TIME;
-    return is_read && llabs(context.now_ms - event->time_us / 1000) <= MAX_CLOCK_SKEW_MS ? context.now_ms
-                                                                                         : event->time_us / 1000;
+    bool is_read =
+        !link_is_labelled(trial->screen->leg->link) && layout &&
+        aligate_screen_read(layout, event->frame.text, event->frame.length, &record, &context, NULL) &&
+        context.now_ms != ALIGATE_NO_TIME;
+    return is_read && llabs(context.now_ms - event->time_us / 1000) <= MAX_CLOCK_SKEW_MS
+               ? context.now_ms
+               : event->time_us / 1000;
 }
 
 /* A screen that would only come at another moment has not changed. */
@@ -190,21 +192,32 @@ static void prepare_bid(struct trial *trial)
         trial->bid_length = aligate_bid_encode(&bid, trial->bid);
     }
     struct aligate_bid_event read;
-    aligate_bid_read(&(struct aligate_bid_reader){0}, &trial->psap->link, trial->bid, trial->bid_length, &read);
+    aligate_bid_read(&(struct aligate_bid_reader){0}, &trial->psap->link, trial->bid, trial->bid_length,
+                     &read);
     const struct key_ranges *keys = &trial->psap->requester.keys;
-    bool is_asked = read.kind == ALIGATE_BID_GOOD && (keys->count == 0 || key_ranges_find(keys, read.bid.key));
-    const struct route *route = is_asked ? steering_find(&trial->bench->core->config->steering, read.bid.key) : NULL;
+    bool is_asked =
+        read.kind == ALIGATE_BID_GOOD && (keys->count == 0 || key_ranges_find(keys, read.bid.key));
+    const struct route *route =
+        is_asked ? steering_find(&trial->bench->core->config->steering, read.bid.key) : NULL;
     trial->source = route ? &route->source->component : NULL;
     trial->screen = has_bid ? first->answer : NULL;
     /* An ALI link captured on its own is taken to be as it was before the gateway stood in it. */
-    bool is_host_link = call->leg_count == 1 && !link_is_labelled(first->link) && first->link->part != LINK_PART_FIRST;
+    bool is_host_link =
+        call->leg_count == 1 && !link_is_labelled(first->link) && first->link->part != LINK_PART_FIRST;
     trial->first_leg = has_bid && !is_host_link;
-    trial->has_answers = is_linked(trial->source) && trial->first_leg < call->leg_count &&
-                         leg_is_e2(call->legs[trial->first_leg]) == (trial->source->kind == COMPONENT_E2_SOURCE);
+    trial->has_answers =
+        is_linked(trial->source) && trial->first_leg < call->leg_count &&
+        leg_is_e2(call->legs[trial->first_leg]) == (trial->source->kind == COMPONENT_E2_SOURCE);
 }
 
-static bool has_gap(const struct trial *trial)
+static bool may_lack_answer(const struct trial *trial, const struct comparison *comparison)
 {
+    /* The last packets of a link can be lost without leaving a gap. */
+    if (!link_is_labelled(trial->call->legs[0]->link) && !call_source_answer(trial->call) &&
+        comparison->record.outcome == ALIGATE_OUTCOME_TIMEOUT &&
+        !step_says(trial->screen, ALIGATE_OUTCOME_TIMEOUT)) {
+        return true;
+    }
     for (size_t i = 0; i < trial->call->leg_count; i++) {
         if (trial->call->legs[i]->has_gap && !trial->call->legs[i]->answer) {
             return true;
@@ -227,7 +240,8 @@ static bool was_never_asked(const struct trial *trial)
 /* The name of the source that gave the captured answer, if the config has it still but asks another. */
 static const char *other_source(const struct trial *trial)
 {
-    const char *label = trial->has_answers ? trial->call->legs[trial->first_leg]->link->stream.label.component : "";
+    const char *label =
+        trial->has_answers ? trial->call->legs[trial->first_leg]->link->stream.label.component : "";
     const struct component_config *then = config_find(trial->bench->core->config, label);
     return then && then != trial->source ? then->label : NULL;
 }
@@ -241,6 +255,7 @@ static void judge_without_answers(const struct trial *trial, struct comparison *
     bool was_refused = trial->call->legs[0]->is_refused;
     comparison->verdict = was_unsteered || was_refused ? VERDICT_CHANGED : VERDICT_NOT_COMPARED;
     comparison->has_record = comparison->now.is_there = false;
+    comparison->now.length = 0;
     aligate_fail(&comparison->reason, "the config asks %s, and the capture holds no answer of its kind",
                  trial->source->label);
 }
@@ -250,15 +265,19 @@ static void judge(const struct trial *trial, struct comparison *comparison)
     const struct call_leg *first = trial->call->legs[0];
     bool is_own_answer = trial->has_answers && trial->first_leg == 0 && trial->screen;
     bool needs_answers = trial->source && trial->source->kind != COMPONENT_RECORDS_SOURCE;
-    bool is_same = trial->screen ? comparison_screens_are_same(comparison) : first->is_refused && !comparison->now.is_there;
+    bool is_same = trial->screen ? comparison_screens_are_same(comparison)
+                                 : first->is_refused && !comparison->now.is_there;
     comparison->verdict = is_same ? VERDICT_SAME : VERDICT_CHANGED;
-    if (is_own_answer && aligate_screen_is_enriched(trial->screen->event.frame.text, trial->screen->event.frame.length)) {
+    if (is_own_answer &&
+        aligate_screen_is_enriched(trial->screen->event.frame.text, trial->screen->event.frame.length)) {
         comparison_decline(comparison, "the capture shows it only after a height was added");
     } else if (is_own_answer && comparison->record.outcome == ALIGATE_OUTCOME_UNREADABLE) {
-        comparison_decline(comparison, "the capture has one link only, and not in the layout of the ALI host");
+        comparison_decline(comparison,
+                           "the capture has one link only, and not in the layout of the ALI host");
     } else if (is_same && other_source(trial)) {
         comparison->verdict = VERDICT_NOT_COMPARED;
-        aligate_fail(&comparison->reason, "%s answered, and the config asks %s", other_source(trial), trial->source->label);
+        aligate_fail(&comparison->reason, "%s answered, and the config asks %s", other_source(trial),
+                     trial->source->label);
     } else if (is_same) {
         return;
     } else if (step_says(trial->screen, ALIGATE_OUTCOME_OVERLOADED)) {
@@ -267,7 +286,7 @@ static void judge(const struct trial *trial, struct comparison *comparison)
         judge_without_answers(trial, comparison);
     } else if (!trial->screen && !first->is_refused) {
         comparison_decline(comparison, "the capture holds no screen for it");
-    } else if (has_gap(trial)) {
+    } else if (may_lack_answer(trial, comparison)) {
         comparison_decline(comparison, "the source's answer may be in bytes that the capture lacks");
     } else if (trial->bench->has_store_failed) {
         aligate_fail(&comparison->reason, "a record store cannot be read");

@@ -27,14 +27,16 @@ static const struct bench_peer *relay_e2(struct bench *bench, const struct captu
     const struct call_step *request = call->legs[0]->request;
     begin(bench, call);
     struct bench_peer *ali = bench_connect(bench, relay, E2_RELAY_ALI);
-    struct bench_peer *mpc = bench->peer_count > 1 ? &bench->peers[1] : bench_connect(bench, relay, E2_RELAY_MPC);
+    struct bench_peer *mpc =
+        bench->peer_count > 1 ? &bench->peers[1] : bench_connect(bench, relay, E2_RELAY_MPC);
     bench_send(ali, request->bytes, request->event.length);
     bench_advance(bench, answer->event.time_us, answer->event.time_us);
     bench_send(mpc, answer->bytes, answer->event.length);
     return ali;
 }
 
-void compare_relayed_request(struct bench *bench, const struct captured_call *call, struct comparison *comparison)
+void compare_relayed_request(struct bench *bench, const struct captured_call *call,
+                             struct comparison *comparison)
 {
     const struct call_step *answer = call_source_answer(call), *captured = comparison->captured;
     bool is_one_sided = call->leg_count == 1;
@@ -62,17 +64,20 @@ void compare_relayed_request(struct bench *bench, const struct captured_call *ca
         comparison->now.length = message.description_length;
         memcpy(comparison->now.text, message.description, message.description_length);
     }
-    bool is_same = ali->length == captured->event.length && memcmp(ali->message, captured->bytes, ali->length) == 0;
+    bool is_same =
+        ali->length == captured->event.length && memcmp(ali->message, captured->bytes, ali->length) == 0;
     comparison->verdict = is_same ? VERDICT_SAME : VERDICT_CHANGED;
 }
 
-/* Whether that receiver's screen is the one to set beside the leg's: by address where today's config still has
- * it, and otherwise by place. */
-static bool is_receiver_of(const struct component_config *relay, size_t side, const struct captured_link *link)
+/* Whether that receiver's screen is the one to set beside the leg's: by address where today's config still
+ * has it, and otherwise by place. */
+static bool is_receiver_of(const struct component_config *relay, size_t side,
+                           const struct captured_link *link)
 {
     const struct capture_label *label = &link->stream.label;
     size_t found = 0, count = 0;
-    for (const struct endpoint *each = relay->endpoints; each < relay->endpoints + relay->endpoint_count; each++) {
+    for (const struct endpoint *each = relay->endpoints; each < relay->endpoints + relay->endpoint_count;
+         each++) {
         if (each->side > 0 && strcmp(each->text, label->endpoint) == 0) {
             found = each->side;
             count++;
@@ -82,7 +87,8 @@ static bool is_receiver_of(const struct component_config *relay, size_t side, co
 }
 
 /* Leaves in comparison the receiver's screen. */
-static enum verdict compare_copy(const struct bench *bench, const struct call_leg *leg, struct comparison *comparison)
+static enum verdict compare_copy(const struct bench *bench, const struct call_leg *leg,
+                                 struct comparison *comparison)
 {
     enum verdict verdict = VERDICT_NOT_COMPARED;
     for (size_t i = bench->peer_count; i-- > 0 && verdict != VERDICT_SAME;) {
@@ -109,7 +115,8 @@ void compare_spill(struct bench *bench, const struct captured_call *call, struct
     bench_send_frame(sender, &feed->answer->event.frame, &relay->link);
     comparison_take_screen(comparison, bench, NULL);
     if (call->leg_count == 1 && (link_is_labelled(feed->link) || is_enriched(feed->answer))) {
-        comparison_decline(comparison, link_is_labelled(feed->link) ? "no receiver was sent it" : ONLY_FAR_SIDE);
+        comparison_decline(comparison,
+                           link_is_labelled(feed->link) ? "no receiver was sent it" : ONLY_FAR_SIDE);
         return;
     }
     for (size_t i = call->leg_count > 1; i < call->leg_count && comparison->verdict != VERDICT_CHANGED; i++) {

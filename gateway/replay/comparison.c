@@ -36,7 +36,8 @@ void comparison_decline(struct comparison *comparison, const char *reason)
     aligate_fail(&comparison->reason, "%s", reason);
 }
 
-void comparison_take_screen(struct comparison *comparison, const struct bench *bench, const struct bench_peer *peer)
+void comparison_take_screen(struct comparison *comparison, const struct bench *bench,
+                            const struct bench_peer *peer)
 {
     struct aligate_frame_reader reader = {0};
     struct aligate_frame_event event = {0};
@@ -60,7 +61,8 @@ bool comparison_screens_are_same(const struct comparison *comparison)
            memcmp(frame->text, comparison->now.text, frame->length) == 0;
 }
 
-void bench_send_frame(struct bench_peer *peer, const struct aligate_frame *frame, const struct aligate_ali_options *options)
+void bench_send_frame(struct bench_peer *peer, const struct aligate_frame *frame,
+                      const struct aligate_ali_options *options)
 {
     uint8_t bytes[ALIGATE_FRAME_MAX];
     bench_send(peer, bytes, aligate_frame_encode(frame, options, bytes));
@@ -169,7 +171,8 @@ void compare_call(struct bench *bench, const struct captured_call *call, struct 
         comparison_decline(comparison, "what it answers is not in the capture, or had been answered");
     } else if (call->kind == CALL_SPILL) {
         if (!try_on_kind(bench, call, COMPONENT_SPILL_RELAY, compare_spill, comparison)) {
-            comparison_decline(comparison, "no bid for it is in the capture, and the config has no spill relay");
+            comparison_decline(comparison,
+                               "no bid for it is in the capture, and the config has no spill relay");
         }
     } else if (call->kind == CALL_E2 && is_relayed(bench->core->config, call)) {
         if (!try_on_kind(bench, call, COMPONENT_E2_RELAY, compare_relayed_request, comparison)) {

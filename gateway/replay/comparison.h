@@ -35,15 +35,18 @@ void compare_call(struct bench *bench, const struct captured_call *call, struct 
 
 /* For each kind of call. They try it on comparison->via. */
 void compare_bid(struct bench *bench, const struct captured_call *call, struct comparison *comparison);
-void compare_relayed_request(struct bench *bench, const struct captured_call *call, struct comparison *comparison);
+void compare_relayed_request(struct bench *bench, const struct captured_call *call,
+                             struct comparison *comparison);
 void compare_spill(struct bench *bench, const struct captured_call *call, struct comparison *comparison);
 
 /* For those. */
 void comparison_decline(struct comparison *comparison, const char *reason);
 /* Takes the bench's record, and the frame that the peer was sent. */
-void comparison_take_screen(struct comparison *comparison, const struct bench *bench, const struct bench_peer *peer);
+void comparison_take_screen(struct comparison *comparison, const struct bench *bench,
+                            const struct bench_peer *peer);
 bool comparison_screens_are_same(const struct comparison *comparison);
 /* Frames a captured text as today's link expects it. */
-void bench_send_frame(struct bench_peer *peer, const struct aligate_frame *frame, const struct aligate_ali_options *options);
+void bench_send_frame(struct bench_peer *peer, const struct aligate_frame *frame,
+                      const struct aligate_ali_options *options);
 
 #endif

@@ -9,7 +9,8 @@ static struct call_leg *find_refused(struct tracker *tracker, const struct captu
     int count = 0;
     LIST_EACH (node, tracker_legs_with(tracker, event->stream->user, (uint32_t)event->bid.position)) {
         struct call_leg *leg = CONTAINER_OF(node, struct call_leg, in_index);
-        if (leg->link == event->stream->user && leg->is_refused && keys_are_same(leg->call->key, event->bid.key)) {
+        if (leg->link == event->stream->user && leg->is_refused &&
+            keys_are_same(leg->call->key, event->bid.key)) {
             return leg;
         }
         if (++count == MAX_CANDIDATES) {
@@ -40,6 +41,7 @@ void match_acknowledgement(struct tracker *tracker, const struct capture_event *
     struct captured_link *link = event->stream->user;
     struct call_leg *oldest = NULL;
     int count = 0;
+    link->has_acknowledgements = true;
     link->awaits_acknowledgement &= event->kind == CAPTURE_NAK;
     for (struct list *node = link->open_legs.previous; node != &link->open_legs && count++ < MAX_CANDIDATES;
          node = node->previous) {
@@ -81,7 +83,8 @@ static int likelihood(const struct call_leg *leg, const struct capture_event *ev
 {
     bool is_named = names_key(leg, &event->frame);
     bool has_position = event->frame.position == (int)leg->id;
-    bool is_alone = leg->in_link.next == leg->in_link.previous && !link_is_labelled(leg->link) && !leg->answer;
+    bool is_alone =
+        leg->in_link.next == leg->in_link.previous && !link_is_labelled(leg->link) && !leg->answer;
     if (leg->is_refused || (!is_named && !has_position && !is_alone)) {
         return 0;
     }
@@ -159,8 +162,10 @@ void match_frame(struct tracker *tracker, const struct capture_event *event)
     if (type == types->heartbeat) {
         return;
     }
-    bool is_notice = type == types->type_broadcast || type == types->type_out_of_service || type == types->type_erase;
-    if (!is_notice && (link_is_labelled(link) ? strcmp(link->stream.label.protocol, "spill") == 0 : !link->has_bids)) {
+    bool is_notice =
+        type == types->type_broadcast || type == types->type_out_of_service || type == types->type_erase;
+    if (!is_notice &&
+        (link_is_labelled(link) ? strcmp(link->stream.label.protocol, "spill") == 0 : !link->has_bids)) {
         match_spill(tracker, event);
         return;
     }
@@ -169,8 +174,8 @@ void match_frame(struct tracker *tracker, const struct capture_event *event)
         take_answer(tracker, leg, event);
         return;
     }
-    leg = tracker_start_call(tracker, is_notice ? CALL_NOTICE : CALL_STRAY, "", (uint32_t)event->frame.position,
-                             STEP_ANSWER, event);
+    leg = tracker_start_call(tracker, is_notice ? CALL_NOTICE : CALL_STRAY, "",
+                             (uint32_t)event->frame.position, STEP_ANSWER, event);
     if (leg) {
         tracker_end_leg(tracker, leg);
     }

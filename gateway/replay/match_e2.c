@@ -46,7 +46,8 @@ static struct call_leg *find_leg(struct tracker *tracker, const struct capture_e
 {
     struct list *bucket = tracker_legs_with(tracker, event->stream->user, id);
     int count = 0;
-    for (struct list *node = bucket->previous; node != bucket && count++ < MAX_CANDIDATES; node = node->previous) {
+    for (struct list *node = bucket->previous; node != bucket && count++ < MAX_CANDIDATES;
+         node = node->previous) {
         struct call_leg *leg = CONTAINER_OF(node, struct call_leg, in_index);
         if (leg->link == event->stream->user && leg->id == id && leg->request->event.from != event->from) {
             return leg;
@@ -79,6 +80,7 @@ void match_e2(struct tracker *tracker, const struct capture_event *event)
     if (message.is_answer) {
         match_answer(tracker, event, &message);
     } else if (message.request_type != ALIGATE_E2_REQUEST_TEST) {
-        match_request(tracker, event, message.esrk[0] ? message.esrk : message.callback, message.transaction_id);
+        match_request(tracker, event, message.esrk[0] ? message.esrk : message.callback,
+                      message.transaction_id);
     }
 }

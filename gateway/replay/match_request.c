@@ -1,5 +1,5 @@
-/* Whether a request starts a call, or was sent onward for one. Nothing on the wire says, so it goes by the key,
- * the order and, without the labels of the gateway's own captures, by who is talking to whom. */
+/* Whether a request starts a call, or was sent onward for one. Nothing on the wire says, so it goes by the
+ * key, the order and, without the labels of the gateway's own captures, by who is talking to whom. */
 #include "gateway/config/source_config.h"
 #include "gateway/replay/matching.h"
 
@@ -33,7 +33,8 @@ static bool may_be_bid_onward(const struct tracker *tracker, const struct captur
     if (memcmp(end_of(link, false), end_of(first, false), sizeof(struct capture_address)) == 0) {
         return false;
     }
-    return is_from_gateway != is_from_psap ? is_from_gateway : is_steered_to_ali_host(tracker->options.config, key);
+    return is_from_gateway != is_from_psap ? is_from_gateway
+                                           : is_steered_to_ali_host(tracker->options.config, key);
 }
 
 static bool may_lead_to(const struct tracker *tracker, const struct captured_call *call,
@@ -73,14 +74,15 @@ static int need_for_request(const struct captured_call *call, const struct captu
     return need;
 }
 
-static struct captured_call *find_cause(struct tracker *tracker, const struct capture_event *event, const char *key,
-                                        uint32_t id)
+static struct captured_call *find_cause(struct tracker *tracker, const struct capture_event *event,
+                                        const char *key, uint32_t id)
 {
     struct captured_call *best = NULL;
     int best_need = 0, count = 0;
     struct list *bucket = tracker_calls_with(tracker, key);
     /* From the newest, which a bid whose answer is missing from the capture would otherwise stand in for. */
-    for (struct list *node = bucket->previous; node != bucket && count++ < MAX_CANDIDATES; node = node->previous) {
+    for (struct list *node = bucket->previous; node != bucket && count++ < MAX_CANDIDATES;
+         node = node->previous) {
         struct captured_call *call = CONTAINER_OF(node, struct captured_call, in_index);
         int need = keys_are_same(call->key, key) && may_lead_to(tracker, call, event, key, id)
                        ? need_for_request(call, event->stream->user)
@@ -94,12 +96,13 @@ static struct captured_call *find_cause(struct tracker *tracker, const struct ca
     return best;
 }
 
-static struct captured_call *find_cause_by_time(struct tracker *tracker, const struct capture_event *event, uint32_t id)
+static struct captured_call *find_cause_by_time(struct tracker *tracker, const struct capture_event *event,
+                                                uint32_t id)
 {
     struct captured_call *best = NULL;
     int count = 0;
-    for (struct list *node = tracker->open_calls.previous; node != &tracker->open_calls && count++ < MAX_CANDIDATES;
-         node = node->previous) {
+    for (struct list *node = tracker->open_calls.previous;
+         node != &tracker->open_calls && count++ < MAX_CANDIDATES; node = node->previous) {
         struct captured_call *call = CONTAINER_OF(node, struct captured_call, in_queue);
         if (event->time_us - call->started_us > AT_ONCE_US) {
             break;
@@ -118,7 +121,8 @@ void match_request(struct tracker *tracker, const struct capture_event *event, c
                                  : key[0]       ? find_cause(tracker, event, key, id)
                                                 : find_cause_by_time(tracker, event, id);
     if (!call) {
-        tracker_start_call(tracker, event->kind == CAPTURE_E2 ? CALL_E2 : CALL_BID, key, id, STEP_REQUEST, event);
+        tracker_start_call(tracker, event->kind == CAPTURE_E2 ? CALL_E2 : CALL_BID, key, id, STEP_REQUEST,
+                           event);
         return;
     }
     link->part = LINK_PART_ONWARD;

@@ -1,5 +1,5 @@
-/* Spills. A receiver's copy may be in another layout, wait in a queue, be sent twice or never be sent, so it is
- * put down to the spill that shares most of its numbers. */
+/* Spills. A receiver's copy may be in another layout, wait in a queue, be sent twice or never be sent, so it
+ * is put down to the spill that shares most of its numbers. */
 #include "gateway/replay/matching.h"
 
 #include <ctype.h>
@@ -44,7 +44,8 @@ static bool may_be_source_of(const struct captured_call *call, const struct capt
     return call->kind == CALL_SPILL && call->legs[0]->id == (uint32_t)event->frame.position &&
            strcmp(feed->stream.label.component, link->stream.label.component) == 0 && feed != link &&
            call->id >= link->last_spill_id &&
-           (link_is_labelled(link) || link->part == LINK_PART_ONWARD || event->time_us - call->started_us < PROMPT_US);
+           (link_is_labelled(link) || link->part == LINK_PART_ONWARD ||
+            event->time_us - call->started_us < PROMPT_US);
 }
 
 static bool is_repeat(const struct call_leg *leg, const struct capture_event *event)
@@ -56,6 +57,25 @@ static bool is_repeat(const struct call_leg *leg, const struct capture_event *ev
 static struct list *bucket_of(struct tracker *tracker, const struct capture_event *event)
 {
     return &tracker->calls_by_key[event->frame.position + 1];
+}
+
+/* 0 if the frame is no copy of the call's. */
+static int likeness(const struct captured_call *call, bool is_repeated, const struct capture_event *event,
+                    struct digit_runs *runs)
+{
+    const struct captured_link *link = event->stream->user;
+    const struct aligate_frame *spill = &call->legs[0]->answer->event.frame, *copy = &event->frame;
+    if (is_repeated) {
+        /* A receiver that acknowledges is sent nothing new until it has. */
+        return link->has_acknowledgements || link_is_labelled(link) ? INT32_MAX - 1 : 1;
+    }
+    if (call->started_us == event->time_us) {
+        return INT32_MAX;
+    }
+    if (copy->length >= spill->length && memcmp(copy->text, spill->text, spill->length) == 0) {
+        return INT32_MAX - 2;
+    }
+    return 2 * visit_runs(spill, runs, false) + link_is_labelled(link);
 }
 
 static struct captured_call *find_spill(struct tracker *tracker, const struct capture_event *event)
@@ -70,13 +90,12 @@ static struct captured_call *find_spill(struct tracker *tracker, const struct ca
          node = node->previous) {
         struct captured_call *call = CONTAINER_OF(node, struct captured_call, in_index);
         const struct call_leg *leg = leg_on(call, link);
-        if (!may_be_source_of(call, event) || (leg && !(link->awaits_acknowledgement && is_repeat(leg, event)))) {
+        if (!may_be_source_of(call, event) ||
+            (leg && !(link->awaits_acknowledgement && is_repeat(leg, event)))) {
             continue;
         }
-        int shared = visit_runs(&call->legs[0]->answer->event.frame, &runs, false);
-        /* What was sent at once is known for sure. Of equals, one that is still owed comes before a repeat. */
-        int score = call->started_us == event->time_us && !leg ? INT32_MAX : 2 * shared + !leg;
-        if (score >= best_score && (shared > 0 || link_is_labelled(link))) {
+        int score = likeness(call, leg != NULL, event, &runs);
+        if (score > 0 && score >= best_score) {
             best = call;
             best_score = score;
         }
@@ -104,7 +123,8 @@ void match_spill(struct tracker *tracker, const struct capture_event *event)
         return;
     }
     bool is_stray = link_is_labelled_onward(link) || link->part == LINK_PART_ONWARD;
-    struct call_leg *leg = tracker_start_call(tracker, is_stray ? CALL_STRAY : CALL_SPILL, "", position, STEP_ANSWER, event);
+    struct call_leg *leg =
+        tracker_start_call(tracker, is_stray ? CALL_STRAY : CALL_SPILL, "", position, STEP_ANSWER, event);
     if (leg && is_stray) {
         tracker_end_leg(tracker, leg);
     } else if (leg) {

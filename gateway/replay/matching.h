@@ -25,8 +25,8 @@ struct list *tracker_calls_with(struct tracker *tracker, const char *key);
 struct list *tracker_legs_with(struct tracker *tracker, const struct captured_link *link, uint32_t id);
 
 /* Each returns NULL if there is no room. A leg starts with its request or, lacking one, its answer. */
-struct call_leg *tracker_start_call(struct tracker *tracker, enum call_kind kind, const char *key, uint32_t id,
-                                    enum step_kind first, const struct capture_event *event);
+struct call_leg *tracker_start_call(struct tracker *tracker, enum call_kind kind, const char *key,
+                                    uint32_t id, enum step_kind first, const struct capture_event *event);
 struct call_leg *tracker_add_leg(struct tracker *tracker, struct captured_call *call, uint32_t id,
                                  enum step_kind first, const struct capture_event *event);
 const struct call_step *tracker_add_step(struct tracker *tracker, struct call_leg *leg, enum step_kind kind,

@@ -43,7 +43,8 @@ static void describe_e2(const struct call_step *step, struct timeline_entry *ent
     }
     if (!message.is_answer) {
         const char *type = aligate_e2_request_type_names[message.request_type];
-        say(entry, ": %s%s%s", message.esrk[0] ? message.esrk : message.callback, type ? ", " : "", type ? type : "");
+        say(entry, ": %s%s%s", message.esrk[0] ? message.esrk : message.callback, type ? ", " : "",
+            type ? type : "");
         return;
     }
     aligate_record_init(&record);
@@ -65,11 +66,13 @@ static void describe_ali(const struct call_step *step, struct timeline_entry *en
         entry->name = "bid";
         say(entry, "bid");
         if (event->bid.key[0]) {
-            say(entry, " %s, position %02d, trunk %02d", event->bid.key, event->bid.position, event->bid.trunk);
+            say(entry, " %s, position %02d, trunk %02d", event->bid.key, event->bid.position,
+                event->bid.trunk);
         }
     } else {
         entry->name = "screen";
-        say(entry, "screen of type %c", event->frame.type > ' ' && event->frame.type <= '~' ? event->frame.type : '?');
+        say(entry, "screen of type %c",
+            event->frame.type > ' ' && event->frame.type <= '~' ? event->frame.type : '?');
         if (event->frame.position >= 0) {
             say(entry, ", position %02d", event->frame.position);
         }
@@ -86,7 +89,8 @@ static void describe_link(const struct call_step *step, struct timeline_entry *e
     const struct captured_call *call = step->leg->call;
     const struct capture_stream *stream = &link->stream;
     bool is_first = step->leg == call->legs[0] && call->kind != CALL_STRAY && call->kind != CALL_NOTICE;
-    bool is_asker = call->kind == CALL_SPILL ? !is_first : is_first && (call->kind == CALL_BID || call->leg_count > 1);
+    bool is_asker =
+        call->kind == CALL_SPILL ? !is_first : is_first && (call->kind == CALL_BID || call->leg_count > 1);
     int far_end = link_is_labelled(link) ? !stream->label.gateway_end : (stream->asker == 1) == is_asker;
     char address[CAPTURE_ADDRESS_TEXT_SIZE];
     entry->direction = step->event.from == far_end ? "from" : "to  ";
@@ -124,11 +128,13 @@ void timeline_describe(const struct call_step *step, struct timeline_entry *entr
     }
 }
 
-static bool read_screen(const struct call_step *step, const struct aligate_layout *layout, struct aligate_record *record)
+static bool read_screen(const struct call_step *step, const struct aligate_layout *layout,
+                        struct aligate_record *record)
 {
     struct aligate_screen_context context = {.now_ms = step->event.time_us / 1000};
     return step->event.kind == CAPTURE_FRAME &&
-           aligate_screen_read(layout, step->event.frame.text, step->event.frame.length, record, &context, NULL);
+           aligate_screen_read(layout, step->event.frame.text, step->event.frame.length, record, &context,
+                               NULL);
 }
 
 /* The gateway's own screens say why they have no position. */
@@ -142,7 +148,8 @@ static enum aligate_outcome outcome_on_screen(const struct call_step *screen)
     return ALIGATE_OUTCOME_OK;
 }
 
-void timeline_record(const struct captured_call *call, const struct aligate_layout *layout, struct aligate_record *record)
+void timeline_record(const struct captured_call *call, const struct aligate_layout *layout,
+                     struct aligate_record *record)
 {
     const struct call_step *answer = call_source_answer(call);
     enum aligate_outcome failure = outcome_on_screen(call->legs[0]->answer);
@@ -155,7 +162,8 @@ void timeline_record(const struct captured_call *call, const struct aligate_layo
         is_read = true;
     }
     for (size_t i = 0; layout && !is_read && i < call->step_count; i++) {
-        is_read = call->steps[i] == call->steps[i]->leg->answer && read_screen(call->steps[i], layout, record);
+        is_read =
+            call->steps[i] == call->steps[i]->leg->answer && read_screen(call->steps[i], layout, record);
     }
     if (!is_read) {
         aligate_record_init(record);

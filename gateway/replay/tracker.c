@@ -111,8 +111,8 @@ static void free_call(struct tracker *tracker, struct captured_call *call)
     free(call);
 }
 
-struct call_leg *tracker_start_call(struct tracker *tracker, enum call_kind kind, const char *key, uint32_t id,
-                                    enum step_kind first, const struct capture_event *event)
+struct call_leg *tracker_start_call(struct tracker *tracker, enum call_kind kind, const char *key,
+                                    uint32_t id, enum step_kind first, const struct capture_event *event)
 {
     struct captured_call *call = allocate(tracker, NULL, sizeof *call);
     if (!call) {
@@ -145,10 +145,15 @@ static void finish_call(struct tracker *tracker, struct captured_call *call)
         list_remove(&call->legs[i]->in_link);
         list_remove(&call->legs[i]->in_index);
     }
+    /* A capture that starts between a bid and its screen. */
+    if (call->kind == CALL_SPILL && call->legs[0]->link->has_bids) {
+        call->kind = CALL_STRAY;
+    }
     list_remove(&call->in_index);
     list_remove(&call->in_queue);
     struct list *before = tracker->finished_calls.previous;
-    while (before != &tracker->finished_calls && CONTAINER_OF(before, struct captured_call, in_queue)->id > call->id) {
+    while (before != &tracker->finished_calls &&
+           CONTAINER_OF(before, struct captured_call, in_queue)->id > call->id) {
         before = before->previous;
     }
     list_append(before->next, &call->in_queue);
@@ -186,7 +191,8 @@ static void tell_calls(struct tracker *tracker)
             tracker->finished_count--;
             tracker->options.tell(tracker->options.context, call);
             free_call(tracker, call);
-        } else if (tracker->open_count > 0 && (is_full || is_overdue(tracker, first_of(&tracker->open_calls)))) {
+        } else if (tracker->open_count > 0 &&
+                   (is_full || is_overdue(tracker, first_of(&tracker->open_calls)))) {
             finish_call(tracker, first_of(&tracker->open_calls));
         } else {
             return;
@@ -234,7 +240,8 @@ static void note_gap(struct tracker *tracker, struct captured_link *link, const 
     }
 }
 
-static void take_on_link(struct tracker *tracker, struct captured_link *link, const struct capture_event *event)
+static void take_on_link(struct tracker *tracker, struct captured_link *link,
+                         const struct capture_event *event)
 {
     link->stream = *event->stream;
     switch (event->kind) {
@@ -290,7 +297,8 @@ struct tracker *tracker_create(const struct tracker_options *options)
         const struct component_config *component = options->config->components[i];
         if (strcmp(component->section, "source") == 0) {
             int64_t twice_timeout_us = ((const struct source_config *)component)->timeout_ms * 2000;
-            tracker->memory_us = twice_timeout_us > tracker->memory_us ? twice_timeout_us : tracker->memory_us;
+            tracker->memory_us =
+                twice_timeout_us > tracker->memory_us ? twice_timeout_us : tracker->memory_us;
         }
     }
     list_init(&tracker->open_calls);

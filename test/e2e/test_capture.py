@@ -47,7 +47,8 @@ def test_e2_calls_of_every_outcome(serve, listener, town, tmp_path):
     nodes = listener(), listener()
     running = serve(f"""{RECORDING}site: {town}
 sources:
-  carrier: {{type: e2, connect: ["{nodes[0]}", "{nodes[1]}"], timeout: 1500ms, link-wait: 50ms}}
+  carrier: {{type: e2, connect: ["{nodes[0]}", "{nodes[1]}"], timeout: 1500ms, link-wait: 50ms,
+            heartbeat-timeout: 30s}}
   db: {{type: records, store: county.records}}
 steering: [{{keys: 2125550150-2125550199, source: carrier, esn: 101}}, {{keys: {HOUSE}, source: db}}]
 psaps:
@@ -87,7 +88,7 @@ psaps:
         return [i for i, each in enumerate(verdicts(replay(running, *changes, status=1))) if each == "changed"]
 
     assert changed("layout: zunc", "layout: 30w") == [3, 6, 9]
-    assert changed(f"site: {town}", "")[:3] == [0, 1, 2]
+    assert changed(f"site: {town}", "") == [0, 2, 7]
     assert changed("1500ms", "60s") == [6]
     assert changed(f"keys: {HOUSE}, source: db", f"keys: {UNSTEERED}, source: carrier") == [4, 5]
 

@@ -229,3 +229,8 @@ def test_one_side_alone_says_what_could_not_be_compared(config):
 def test_a_link_without_a_gateway_shows_what_one_would_add(config, port, text):
     found = replay(side(port), *config(text), status=1)
     assert [each["verdict"] for each in found] == ["changed"] * 2 and "HGT=36M" in found[0]["screen_today"]
+
+
+def test_an_answer_that_the_capture_lost_is_no_change(config):
+    found = replay(pcap(each for each in two_calls() if each.source != (MPC, 443)), *config())
+    assert [each["verdict"] for each in found] == ["not-compared"] * 2 and "capture lacks" in found[0]["reason"]

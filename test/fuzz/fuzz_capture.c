@@ -34,7 +34,8 @@ static void check_call(void *context, const struct captured_call *call)
     if (call->kind != CALL_NOTICE) {
         struct comparison comparison;
         compare_call(bench, call, &comparison);
-        REQUIRE(comparison.verdict == VERDICT_NOT_COMPARED ? comparison.reason.message[0] != '\0' : comparison.via != NULL);
+        REQUIRE(comparison.verdict == VERDICT_NOT_COMPARED ? comparison.reason.message[0] != '\0'
+                                                           : comparison.via != NULL);
     }
 }
 
@@ -75,10 +76,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
     bench = bench ? bench : make_bench();
     struct aligate_e2_profile profile;
     aligate_e2_profile_init(&profile, "default", NULL);
-    struct run run = {tracker_create(&(struct tracker_options){check_call, NULL, &profile, bench->core->config}), 0};
+    struct run run = {
+        tracker_create(&(struct tracker_options){check_call, NULL, &profile, bench->core->config}), 0};
     struct aligate_error error = {0};
-    struct capture_reader *reader = capture_open(fuzz_file(0, bytes, length),
-                                                 &(struct capture_options){.handle = check_event, .context = &run}, &error);
+    struct capture_reader *reader =
+        capture_open(fuzz_file(0, bytes, length),
+                     &(struct capture_options){.handle = check_event, .context = &run}, &error);
     if (!reader || !capture_read_all(reader, &error)) {
         REQUIRE(error.message[0]);
     }
