@@ -224,7 +224,8 @@ def test_one_side_alone_says_what_could_not_be_compared(config):
 
 @pytest.mark.parametrize("port, text", [
     (8080, 'sources: {old: {type: ali, connect: "127.0.0.1:7201", layout: zunc}}\n'
-           'steering: [{keys: default, source: old}]\npsaps: {county: {listen: "127.0.0.1:7001", layout: as-received}}'),
+           'steering: [{keys: default, source: old}]\n'
+           'psaps: {county: {listen: "127.0.0.1:7001", layout: as-received}}'),
     (443, 'relays: {carrier: {type: e2, listen: "127.0.0.1:7301", connect: "127.0.0.1:7101"}}')])
 def test_a_link_without_a_gateway_shows_what_one_would_add(config, port, text):
     found = replay(side(port), *config(text), status=1)
