@@ -102,7 +102,7 @@ static bool had_link_at(const struct trial *trial, int64_t time_us)
 
 static void connect_source(struct trial *trial)
 {
-    if (!trial->source_peer || !trial->source_peer->link) {
+    if (is_linked(trial->source) && (!trial->source_peer || !trial->source_peer->link)) {
         trial->source_peer = bench_connect(trial->bench, trial->source, 0);
     }
 }
@@ -131,7 +131,7 @@ static void play(struct trial *trial, struct comparison *comparison)
     trial->source_peer = NULL;
     /* A bid that times out without a request has waited for a position number, on a link that was up. */
     if (trial->has_answers ? had_link_at(trial, call->started_us)
-                           : is_linked(trial->source) && step_says(trial->screen, ALIGATE_OUTCOME_TIMEOUT)) {
+                           : step_says(trial->screen, ALIGATE_OUTCOME_TIMEOUT)) {
         connect_source(trial);
     }
     trial->psap_peer = bench_connect(bench, comparison->via, 0);
@@ -274,7 +274,7 @@ static void judge(const struct trial *trial, struct comparison *comparison)
     } else if (is_own_answer && comparison->record.outcome == ALIGATE_OUTCOME_UNREADABLE) {
         comparison_decline(comparison,
                            "the capture has one link only, and not in the layout of the ALI host");
-    } else if (is_same && other_source(trial)) {
+    } else if (is_same && trial->source && other_source(trial)) {
         comparison->verdict = VERDICT_NOT_COMPARED;
         aligate_fail(&comparison->reason, "%s answered, and the config asks %s", other_source(trial),
                      trial->source->label);
