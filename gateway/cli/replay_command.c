@@ -1,3 +1,4 @@
+#include "gateway/cli/replay_live.h"
 #include "gateway/cli/replay_print.h"
 #include "gateway/config/e2_profile.h"
 #include "gateway/config/layout_file.h"
@@ -153,6 +154,9 @@ static bool read_time(const char *option, const char *text, int64_t *time_ms)
 
 static int run(int argc, char **argv)
 {
+    if (replay_live_is_wanted(argc, argv)) {
+        return replay_live(argc, argv);
+    }
     struct replay replay = {.since_ms = INT64_MIN, .until_ms = INT64_MAX};
     const char *path, *config = NULL, *profile = NULL, *layout = NULL, *key = NULL, *since = NULL,
                       *until = NULL;
@@ -211,7 +215,7 @@ const struct command replay_command = {
             "  --json                Print one JSON object a call\n"
             "  --profile NAME|FILE   The carrier's E2 tags, where no config gives them (docs/e2.md)\n"
             "  --layout NAME|FILE    For --json, read the fields of screens that have no E2 answer\n"
-            "\n"
+            "\n" REPLAY_LIVE_HELP "\n"
             "Example:\n"
             "  aligate replay links.pcapng --key 2125550150 --config gateway.yaml\n",
     .run = run,

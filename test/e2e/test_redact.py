@@ -110,6 +110,14 @@ def test_wireshark_and_decode_read_the_result(tmp_path):
     assert json_lines(aligate("decode", "--json", "-", stdin=data))[0]["class"] == "WPH2"
 
 
+def test_a_redacted_capture_replays_as_the_same_calls(tmp_path):
+    for source in sorted(programs.ROOT.glob("captures/*.pcap*")):
+        aligate("redact", source, tmp_path / "out.pcapng")
+        before, after = (json_lines(aligate("replay", "--json", path)) for path in (source, tmp_path / "out.pcapng"))
+        assert before and [(call["time"], call["outcome"]) for call in before] == [
+            (call["time"], call["outcome"]) for call in after]
+
+
 def test_the_output_does_not_depend_on_the_secrets(tmp_path):
     """So nothing can be worked back from it."""
     def call(key, lat, altitude, name):
