@@ -82,11 +82,12 @@ static bool was_dropped(const struct trial *trial, const struct call_step *step)
     return step != step->leg->answer;
 }
 
-static void advance_to(const struct trial *trial, int64_t time_us)
+static void advance_to(const struct trial *trial, const struct capture_event *event)
 {
-    int64_t to_screen_us = trial->screen ? trial->screen->event.time_us - time_us : -1;
-    bool caused_screen = to_screen_us >= 0 && to_screen_us <= TIMER_LATENESS_US;
-    bench_advance(trial->bench, time_us - (caused_screen ? TIMER_LATENESS_US : 0), time_us);
+    const struct capture_event *screen = trial->screen ? &trial->screen->event : NULL;
+    bool caused_screen =
+        screen && event->packet < screen->packet && screen->time_us - event->time_us <= TIMER_LATENESS_US;
+    bench_advance(trial->bench, event->time_us - (caused_screen ? TIMER_LATENESS_US : 0), event->time_us);
 }
 
 static bool had_link_at(const struct trial *trial, int64_t time_us)
@@ -109,7 +110,7 @@ static void connect_source(struct trial *trial)
 
 static void play_step(struct trial *trial, const struct call_step *step)
 {
-    advance_to(trial, step->event.time_us);
+    advance_to(trial, &step->event);
     if (step->kind == STEP_REQUEST) {
         connect_source(trial);
     } else if (!trial->source_peer || !trial->source_peer->link) {

@@ -20,13 +20,14 @@ LINKS, KEYS, ROUNDS = 20, 500, 3
 
 
 def serve(folder, seconds, capture):
-    """Returns the count of bids, and the gateway's processor time for each."""
+    """Returns the count of bids, the load's warming up included, and the gateway's processor time for each."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         front = probe.getsockname()[1]
     with socket.create_server(("127.0.0.1", 0)) as back:
         (folder / "gateway.yaml").write_text(f"""site: {ROOT / "captures/town.site"}
 capture: {"{path: links.pcapng, max-size: 4GB, max-files: 1}" if capture else "off"}
-sources: {{carrier: {{type: e2, connect: "127.0.0.1:{back.getsockname()[1]}"}}}}
+control: control
+sources: {{carrier: {{type: e2, connect: "127.0.0.1:{back.getsockname()[1]}", timeout: 2s}}}}
 steering: [{{keys: default, source: carrier}}]
 psaps: {{county: {{listen: "127.0.0.1:{front}"}}}}
 """)
@@ -35,9 +36,11 @@ psaps: {{county: {{listen: "127.0.0.1:{front}"}}}}
             try:
                 wait_for_port(front)
                 load = [BUILD / "test/bench_load", "e2", back.fileno(), front, LINKS, LINKS, KEYS, seconds]
-                done = subprocess.run(list(map(str, load)), pass_fds=[back.fileno()], capture_output=True, check=True,
-                                      input="".join(f"40.5 -73.5 {z}\n" for z in range(-45, 5)).encode())
-                bids = json.loads(done.stdout.splitlines()[-1])["bids"]
+                subprocess.run(list(map(str, load)), pass_fds=[back.fileno()], capture_output=True, check=True,
+                               input="".join(f"40.5 -73.5 {z}\n" for z in range(-45, 5)).encode())
+                status = subprocess.run([BUILD / "aligate", "status", "--json", "--socket", folder / "control"],
+                                        capture_output=True).stdout
+                bids = json.loads(status)["components"][0]["counters"]["bids"]
                 return bids, processor_us(gateway) / bids
             finally:
                 gateway.terminate()
@@ -55,12 +58,13 @@ def main(folder):
     off_us, on_us = map(median, zip(*rounds))
     print(f"processor time a bid: {off_us:.1f} us, and {on_us:.1f} us while recording")
     capture = folder / "links.pcapng"
-    for seconds in (0.5, 4):
+    for seconds in (0.3, 4):
         bids = serve(folder, seconds, True)[0]
         print(f"{bids} calls, {capture.stat().st_size / 2 ** 20:.0f} MiB", flush=True)
         measure("replay", bids, BUILD / "aligate", "replay", capture)
         measure("replay --config", bids, BUILD / "aligate", "replay", capture, "--config", folder / "gateway.yaml")
-        measure("tshark", bids, "tshark", "-n", "-r", capture)
+        if seconds < 1:
+            measure("tshark", bids, "tshark", "-n", "-r", capture)
 
 
 if __name__ == "__main__":

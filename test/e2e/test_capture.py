@@ -188,6 +188,18 @@ def test_switched_on_midway_and_rotated(e2_path, tmp_path):
     assert verdicts(replay(running, capture=joined)) == ["not-compared"] * 2 + ["same"] * 12
 
 
+def test_a_timeout_just_before_the_gateway_stops(e2_path):
+    running, psap, mpc = e2_path(top=RECORDING, source="timeout: 200ms,")
+    psap.send(bid(KEY))
+    mpc.read_request()
+    running.process.terminate()
+    psap.answer()
+    running.process.wait(30)
+    [call] = replay(running)
+    assert (call["outcome"], call["verdict"]) == ("timeout", "same")
+    assert call["timeline"][-1]["text"] == "the link closed: the gateway is stopping"
+
+
 def test_a_serial_line_and_tls_are_recorded_as_plain_text(serve, listener, tmp_path):
     port, (certificate, key) = listener(), (tmp_path / "mpc.pem", tmp_path / "mpc.key")
     tool("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj",
