@@ -1,5 +1,10 @@
-# The gateway of scripts/demo, which puts the simulator's address in place of CARRIER.
+# The gateway of scripts/demo, which puts the simulator's address in place of CARRIER,
+# and an address or `off` in place of CONSOLE.
 site: town.site
+console: "CONSOLE"
+
+# The demo's silent carrier is no reason for an alarm.
+alarms: {failed-bids: 5}
 
 sources:
   carrier: {type: e2, connect: "CARRIER", timeout: 2s}

@@ -19,3 +19,17 @@ keys:
     callback: 2125550126
     description: <MCN>ANYTOWN</MCN><STA>NY</STA>
   2125550154: {silence: true}
+
+  # Only for --console: an office, a fix of kilometres, a fix without altitude, and a caller who has hung up.
+  2125550155:
+    position: {lat: 40.5, lon: -73.5014, unc: 25, alt: -32, z-unc: 3}
+    callback: 2125550127
+    description: <HNO>60</HNO><STN>HARBOR</STN><STS>ST</STS><MCN>ANYTOWN</MCN><STA>NY</STA>
+  2125550156:
+    position: {lat: 40.501, lon: -73.499, unc: 2000, alt: -20, z-unc: 40}
+    callback: 2125550128
+  2125550157:
+    position: {lat: 40.4985, lon: -73.5026, unc: 30}
+    callback: 2125550129
+    description: <HNO>4</HNO><STN>SHORE</STN><STS>LN</STS><MCN>ANYTOWN</MCN><STA>NY</STA>
+  2125550158: {result: caller-disconnected}

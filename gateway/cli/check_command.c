@@ -1,4 +1,5 @@
 #include "gateway/cli/screen_print.h"
+#include "gateway/config/console_config.h"
 #include "gateway/config/feed_config.h"
 #include "gateway/config/psap_config.h"
 #include "gateway/config/records_config.h"
@@ -139,6 +140,7 @@ static void describe(const struct config *config)
     printf("journal: %s\n", operation->journal.path ? operation->journal.path : "off");
     printf("capture: %s%s\n", operation->capture.path ? operation->capture.path : "off",
            operation->capture.path && !operation->is_capture_enabled ? ", once it is switched on" : "");
+    printf("console: %s\n", config->console ? config->console->endpoint.text : "off");
     printf("control: %s\n", operation->control_path ? operation->control_path : "off");
 }
 

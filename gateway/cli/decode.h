@@ -3,6 +3,7 @@
 #define GATEWAY_CLI_DECODE_H
 
 #include "gateway/capture/reader.h"
+#include "gateway/explain/e2_tree.h"
 #include "gateway/util/file.h"
 #include "gateway/vertical/site.h"
 
@@ -81,9 +82,5 @@ void decode_captured_frame(struct decoder *decoder, struct decode_place place,
 size_t decode_hex_octets(const struct file_contents *contents, const char *file_name, uint8_t *octets);
 /* Takes the command's arguments, and returns its exit status. */
 int decode_suggest_profile(int argc, char **argv);
-
-/* Prints every element of a frame with its offset, as far as it can be followed. */
-void decode_print_tree(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length);
-void decode_print_position(const struct aligate_e2_position *codes, int indent);
 
 #endif

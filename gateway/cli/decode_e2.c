@@ -90,7 +90,7 @@ bool decode_bare_position(struct decoder *decoder, struct decode_place place, co
     record.outcome = message.position.available ? ALIGATE_OUTCOME_OK : ALIGATE_OUTCOME_NOT_AVAILABLE;
     decode_begin(decoder, place, "geographic position");
     if (!decoder->json) {
-        decode_print_position(&message.position, 2);
+        e2_tree_print_position(stdout, &message.position, 2);
     }
     decode_finish(decoder, place, &record, true, members_of("position", &message, NULL));
     return true;
@@ -137,7 +137,7 @@ void decode_e2(struct decoder *decoder, struct decode_place place, const uint8_t
     const char *kind = aligate_e2_kind_name(message.kind);
     decode_begin(decoder, place, kind);
     if (!decoder->json) {
-        decode_print_tree(&decoder->profile, bytes, length);
+        e2_tree_print(stdout, &decoder->profile, bytes, length);
     }
     struct aligate_record record;
     aligate_record_init(&record);

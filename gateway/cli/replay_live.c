@@ -123,7 +123,7 @@ static void print_report(void *context, const struct player_report *report)
     printf("%9.3f %s %s\n", (double)live_elapsed_us(&playback->link) / 1e6,
            report->is_sent ? "sent    " : "received", report->what);
     if (report->package) {
-        decode_print_tree(&playback->script.profile, report->package, report->package_length);
+        e2_tree_print(stdout, &playback->script.profile, report->package, report->package_length);
     } else if (report->frame) {
         screen_print(stdout, report->frame->text, report->frame->length, false);
     }

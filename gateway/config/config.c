@@ -1,5 +1,6 @@
 #include "gateway/config/config.h"
 
+#include "gateway/config/console_config.h"
 #include "gateway/config/e2_relay_config.h"
 #include "gateway/config/feed_config.h"
 #include "gateway/config/held_server_config.h"
@@ -168,6 +169,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
         {"journal", .node = &read_later},
         {"capture", .node = &read_later},
         {"control", .node = &read_later},
+        {"console", .node = &read_later},
         {"alarms", .node = &read_later},
         {"sources", .node = &sections[0].node},
         {"steering", .node = &steering},
@@ -185,6 +187,7 @@ static bool read_root(struct config_reader *reader, const struct yaml_node *root
            reader_duration_or_off(reader, site_max_age, &config->site_max_age_ms) &&
            read_components(reader, sections, COUNT_OF(sections)) && steering_read(reader, steering) &&
            steering_read_zones(reader, zones) && endpoints_check_distinct(reader) &&
+           console_config_read(reader, yaml_member(root, "console")) &&
            check_serves_someone(config, reader->error);
 }
 

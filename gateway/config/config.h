@@ -14,6 +14,7 @@ struct config {
     int64_t max_pending;
     struct class_table classes;
     struct operation_config operation;
+    const struct console_config *console; /* NULL if it is off. */
 
     /* Sources, PSAPs and relays: in the file's order, and again sorted by label. */
     struct component_config **components, **by_label;

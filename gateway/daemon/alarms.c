@@ -10,7 +10,7 @@
 /* Links are still coming up, which status shows but the log need not. */
 #define QUIET_AFTER_LOAD_MS 900
 
-const char *const alarm_names[ALARM_KIND_COUNT] = {
+const char *const alarm_names[ALARM_KIND_COUNT + 1] = {
     [ALARM_NO_LINK] = "no-link",
     [ALARM_LISTENER_DOWN] = "listener-down",
     [ALARM_FAILED_BIDS] = "failed-bids",

@@ -18,7 +18,7 @@ enum alarm_kind {
     ALARM_KIND_COUNT
 };
 
-extern const char *const alarm_names[ALARM_KIND_COUNT];
+extern const char *const alarm_names[ALARM_KIND_COUNT + 1]; /* Ends with NULL. */
 
 /* It lasts as long as the call that it is given to. */
 struct alarm {

@@ -1,5 +1,6 @@
 #include "gateway/daemon/call_log.h"
 
+#include "gateway/console/console.h"
 #include "gateway/core/call.h"
 
 bool call_log_prepare(struct call_log *log, const struct operation_config *config,
@@ -55,7 +56,7 @@ void call_log_add(struct call_log *log, const struct call_report *report, const 
         snprintf(log->last_fault_label, sizeof log->last_fault_label, "%s",
                  (report->source ? report->source : report->via)->label);
     }
-    if (!log->is_journal_on && !log->keeps_recent) {
+    if (!log->is_journal_on && !log->keeps_recent && !(log->console && log->console->config)) {
         return;
     }
     /* Counting on from the clock keeps the ids of two runs apart. */
@@ -63,6 +64,9 @@ void call_log_add(struct call_log *log, const struct call_report *report, const 
     size_t length = journal_entry_pack(log->entry, report, log->last_id);
     if (log->is_journal_on && !spool_add(log->journal, log->entry, length)) {
         log->last_dropped_us = core->now_us;
+    }
+    if (log->console) {
+        console_add_call(log->console, report, log->last_id, log->entry, length);
     }
     if (log->keeps_recent) {
         recent_calls_add(&log->recent, log->last_id, outcome_is_failure(outcome) || !report->delivered,

@@ -6,6 +6,7 @@
 #include "gateway/journal/entry.h"
 #include "gateway/journal/recent_calls.h"
 
+struct console;
 struct core;
 
 /* Zeroed, it keeps only what alarms need. Times are on the monotonic clock. */
@@ -15,6 +16,7 @@ struct call_log {
     int64_t last_id;
     int64_t last_dropped_us; /* 0 if no line ever was. */
     struct recent_calls recent;
+    struct console *console;
 
     /* Bids that failed because something is broken, rather than because of the caller's phone. */
     int64_t fault_times_us[MAX_FAILED_BIDS_THRESHOLD];

@@ -1,6 +1,7 @@
 #include "gateway/daemon/daemon.h"
 
 #include "gateway/daemon/alarms.h"
+#include "gateway/daemon/console_feed.h"
 #include "gateway/daemon/requests.h"
 #include "gateway/daemon/service.h"
 #include "gateway/util/parse.h"
@@ -113,6 +114,7 @@ static void on_stopped(struct net *net)
         signal(number, SIG_IGN);
     }
     control_stop(&daemon->control);
+    console_stop(&daemon->console);
     uv_close((uv_handle_t *)&daemon->each_second, NULL);
     uv_close((uv_handle_t *)&daemon->daily, NULL);
     uv_close((uv_handle_t *)&daemon->watchdog, NULL);
@@ -187,6 +189,7 @@ static bool serve(struct daemon *daemon, struct aligate_error *error)
     uv_timer_init(&daemon->loop, &daemon->daily);
     uv_timer_init(&daemon->loop, &daemon->watchdog);
     uv_timer_init(&daemon->loop, &daemon->reload.poll);
+    console_feed_init(daemon);
     prepare_process(daemon);
     bool started = reload_first(daemon, error);
     if (started) {

@@ -2,6 +2,7 @@
 #ifndef GATEWAY_DAEMON_DAEMON_H
 #define GATEWAY_DAEMON_DAEMON_H
 
+#include "gateway/console/console.h"
 #include "gateway/control/server.h"
 #include "gateway/daemon/call_log.h"
 #include "gateway/daemon/log.h"
@@ -25,6 +26,7 @@ struct daemon {
     struct call_log calls;
     struct recorder recorder;
     struct control_server control;
+    struct console console;
     struct reload reload;
     json_t *logged_alarms;
     int64_t started_ms; /* Since 1970 UTC. */

@@ -88,6 +88,7 @@ static void open_record_stores(struct daemon *daemon)
 static void adopt(struct daemon *daemon, struct load *load)
 {
     recorder_configure(&daemon->recorder, daemon->net.core, !daemon->config);
+    console_commit(&daemon->console, load->config);
     site_close(daemon->site);
     config_free(daemon->config);
     daemon->site = load->site;
@@ -105,6 +106,7 @@ static void adopt(struct daemon *daemon, struct load *load)
 static bool refuse(struct daemon *daemon, struct load *load)
 {
     control_abandon(&daemon->control);
+    console_abandon(&daemon->console);
     discard(load);
     return false;
 }
@@ -119,6 +121,7 @@ static bool change_over(struct daemon *daemon, struct load *load)
         !call_log_prepare(&daemon->calls, &load->config->operation, &load->error) ||
         !recorder_prepare(&daemon->recorder, &load->config->operation, &load->error) ||
         !control_prepare(&daemon->control, load->config->operation.control_path, &load->error) ||
+        !console_prepare(&daemon->console, load->config, &load->error) ||
         !core_configure(core, load->config, load->site, &load->error)) {
         return refuse(daemon, load);
     }

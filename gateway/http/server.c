@@ -257,18 +257,20 @@ static void on_joined_or_left(void *server, struct MHD_Connection *connection, v
     }
 }
 
-/* The longest idle, and one that has never asked for anything for choice. It may be the newcomer. */
+/* The longest idle, or else the newcomer. Where those that have never asked for anything are many, it is one
+ * of them; a few are only a browser that has just arrived. */
 static struct tunnel *least_promising(struct http_server *server, struct tunnel *newcomer)
 {
-    struct tunnel *worst = newcomer;
+    struct tunnel *idle = NULL, *silent = NULL;
+    size_t silent_count = 0;
     LIST_EACH (node, &server->tunnels.open) {
         struct tunnel *tunnel = CONTAINER_OF(node, struct tunnel, in_set);
-        if (tunnel != newcomer && !tunnel->has_asked) {
-            return tunnel;
+        idle = idle || tunnel->is_busy ? idle : tunnel;
+        if (tunnel != newcomer && !tunnel->has_asked && silent_count++ == 0) {
+            silent = tunnel;
         }
-        worst = worst == newcomer && !tunnel->is_busy ? tunnel : worst;
     }
-    return worst;
+    return 4 * silent_count > server->tunnels.open_count ? silent : idle ? idle : newcomer;
 }
 
 static void on_connection(uv_stream_t *listener, int status)
@@ -306,6 +308,11 @@ void http_server_reconfigure(struct http_server *server, const struct endpoint *
             tunnel_close(tunnel, tls_session_problem(tunnel->tls));
         }
     }
+}
+
+void http_server_set_idle(struct http_server *server, uint64_t idle_ms)
+{
+    server->tunnels.service.idle_ms = idle_ms;
 }
 
 const char *http_server_address(const struct http_server *server)
@@ -352,6 +359,12 @@ void http_server_stop(struct http_server *server)
     }
     server->linger_until_ms = uv_now(server->timer.loop) + LINGER_MS;
     uv_timer_start(&server->timer, on_linger, 0, LINGER_STEP_MS);
+}
+
+void http_server_abort(struct http_server *server)
+{
+    http_server_stop(server);
+    server->linger_until_ms = 0;
 }
 
 static int start_library(struct http_server *server)

@@ -42,11 +42,14 @@ struct http_server *http_server_start(uv_loop_t *loop, const struct endpoint *en
                                       const struct http_service *service, struct aligate_error *error);
 /* For an endpoint with the same address. Closes the connections that it would not have accepted. */
 void http_server_reconfigure(struct http_server *server, const struct endpoint *endpoint);
+void http_server_set_idle(struct http_server *server, uint64_t idle_ms);
 /* As HOST:PORT, with the port that was picked for port 0. */
 const char *http_server_address(const struct http_server *server);
 /* Frees the address at once, and the server as the loop runs on. Responses already given get a second to
  * leave. The service is not called again. */
 void http_server_stop(struct http_server *server);
+/* The same, without waiting for any peer. */
+void http_server_abort(struct http_server *server);
 
 /* Only during on_request. NULL if there is none. */
 const char *http_header(const struct http_request *request, const char *name);

@@ -18,6 +18,7 @@ void recent_calls_add(struct recent_calls *recent, int64_t id, bool has_failed, 
         call->capacity = length;
     }
     call->id = id;
+    call->length = length;
     memcpy(call->entry, entry, length);
     ring->count++;
 }
@@ -30,6 +31,27 @@ static uint64_t oldest(const struct call_ring *ring)
 static const struct recent_call *call_at(const struct call_ring *ring, uint64_t index)
 {
     return index < ring->count ? &ring->calls[index % RECENT_CALLS_EACH] : NULL;
+}
+
+static const struct recent_call *ring_before(const struct call_ring *ring, int64_t id)
+{
+    uint64_t low = oldest(ring), high = ring->count;
+    while (low < high) {
+        uint64_t middle = low + (high - low) / 2;
+        if (ring->calls[middle % RECENT_CALLS_EACH].id < id) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low > oldest(ring) ? call_at(ring, low - 1) : NULL;
+}
+
+const struct recent_call *recent_calls_before(const struct recent_calls *recent, int64_t id, bool only_failed)
+{
+    const struct recent_call *good = only_failed ? NULL : ring_before(&recent->good, id);
+    const struct recent_call *failed = ring_before(&recent->failed, id);
+    return good && (!failed || good->id > failed->id) ? good : failed;
 }
 
 bool recent_calls_write(const struct recent_calls *recent, FILE *out)

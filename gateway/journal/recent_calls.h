@@ -14,7 +14,7 @@ struct recent_calls {
         struct recent_call {
             int64_t id;
             void *entry;
-            size_t capacity;
+            size_t length, capacity;
         } calls[RECENT_CALLS_EACH];
         uint64_t count; /* Ever added. */
     } good, failed;
@@ -25,6 +25,9 @@ void recent_calls_add(struct recent_calls *recent, int64_t id, bool has_failed, 
                       size_t length);
 /* Writes a JSON array of journal lines, the oldest first. False if memory ran out. */
 bool recent_calls_write(const struct recent_calls *recent, FILE *out);
+/* The newest with a lower id, or NULL. */
+const struct recent_call *recent_calls_before(const struct recent_calls *recent, int64_t id,
+                                              bool only_failed);
 bool recent_calls_are_complete(const struct recent_calls *recent, bool only_failed);
 void recent_calls_clear(struct recent_calls *recent);
 

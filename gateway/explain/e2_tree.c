@@ -1,7 +1,7 @@
-/* An E2 frame as an annotated tree. */
+#include "gateway/explain/e2_tree.h"
+
 #include "codecs/e2/fields.h"
 #include "codecs/e2/tcap.h"
-#include "gateway/cli/decode.h"
 #include "gateway/json/record_json.h"
 #include "gateway/util/parse.h"
 
@@ -76,66 +76,67 @@ static const struct {
     {TCAP_ABORT_CAUSE, 1, "unknown package type"},
 };
 
-static void print_octets(const struct ber_element *element)
+static void print_octets(FILE *out, const struct ber_element *element)
 {
     for (size_t i = 0; i < element->length && i < SHOWN_OCTETS; i++) {
-        printf("%s%02X", i ? " " : ": ", element->content[i]);
+        fprintf(out, "%s%02X", i ? " " : ": ", element->content[i]);
     }
-    fputs(element->length > SHOWN_OCTETS ? " ..." : "", stdout);
+    fputs(element->length > SHOWN_OCTETS ? " ..." : "", out);
 }
 
-static void print_text(const uint8_t *bytes, size_t length)
+static void print_text(FILE *out, const uint8_t *bytes, size_t length)
 {
-    putchar('"');
+    fputc('"', out);
     for (size_t i = 0; i < length; i++) {
-        printf(bytes[i] >= ' ' && bytes[i] <= '~' && bytes[i] != '\\' ? "%c" : "\\x%02X", bytes[i]);
+        fprintf(out, bytes[i] >= ' ' && bytes[i] <= '~' && bytes[i] != '\\' ? "%c" : "\\x%02X", bytes[i]);
     }
-    putchar('"');
+    fputc('"', out);
 }
 
-static void print_measure(int indent, const char *label, double value, int decimals, const char *unit)
+static void print_measure(FILE *out, int indent, const char *label, double value, int decimals,
+                          const char *unit)
 {
     if (isnan(value)) {
-        printf("%*s%s: not given\n", indent, "", label);
+        fprintf(out, "%*s%s: not given\n", indent, "", label);
     } else {
-        printf("%*s%s: %.*f%s\n", indent, "", label, decimals, value, unit);
+        fprintf(out, "%*s%s: %.*f%s\n", indent, "", label, decimals, value, unit);
     }
 }
 
-void decode_print_position(const struct aligate_e2_position *codes, int indent)
+void e2_tree_print_position(FILE *out, const struct aligate_e2_position *codes, int indent)
 {
     static const char *const shapes[] = {"point", "point with uncertainty", "point with altitude", "ellipse",
                                          "sector"};
     if (!codes->available) {
-        printf("%*snot available\n", indent, "");
+        fprintf(out, "%*snot available\n", indent, "");
         return;
     }
     struct aligate_position value = aligate_e2_position_value(codes);
-    printf("%*sshape: %u (%s)\n", indent, "", codes->shape, shapes[codes->shape]);
-    print_measure(indent, "latitude", value.lat, 6, "");
-    print_measure(indent, "longitude", value.lon, 6, "");
-    print_measure(indent, "uncertainty", value.uncertainty_m, 2, " m");
+    fprintf(out, "%*sshape: %u (%s)\n", indent, "", codes->shape, shapes[codes->shape]);
+    print_measure(out, indent, "latitude", value.lat, 6, "");
+    print_measure(out, indent, "longitude", value.lon, 6, "");
+    print_measure(out, indent, "uncertainty", value.uncertainty_m, 2, " m");
     if (codes->shape == ALIGATE_E2_SHAPE_ALTITUDE) {
-        print_measure(indent, "altitude", value.altitude_m, 0, " m above the WGS84 ellipsoid");
-        print_measure(indent, "vertical uncertainty", value.z_uncertainty_m, 2, " m");
+        print_measure(out, indent, "altitude", value.altitude_m, 0, " m above the WGS84 ellipsoid");
+        print_measure(out, indent, "vertical uncertainty", value.z_uncertainty_m, 2, " m");
     } else if (codes->shape == ALIGATE_E2_SHAPE_ELLIPSE) {
-        printf("%*scodes: major axis %u, minor axis %u, orientation %u\n", indent, "",
-               codes->uncertainty_code, codes->minor_code, codes->angle_code);
+        fprintf(out, "%*scodes: major axis %u, minor axis %u, orientation %u\n", indent, "",
+                codes->uncertainty_code, codes->minor_code, codes->angle_code);
     } else if (codes->shape == ALIGATE_E2_SHAPE_SECTOR) {
-        printf("%*scodes: offset %u, included angle %u\n", indent, "", codes->angle_code,
-               codes->included_angle_code);
+        fprintf(out, "%*scodes: offset %u, included angle %u\n", indent, "", codes->angle_code,
+                codes->included_angle_code);
     }
-    print_measure(indent, "confidence", value.confidence, 0, "%");
+    print_measure(out, indent, "confidence", value.confidence, 0, "%");
 }
 
-static void print_time(int64_t time_ms)
+static void print_time(FILE *out, int64_t time_ms)
 {
     json_t *text = json_of_time(time_ms);
-    printf(": %s", json_is_string(text) ? json_string_value(text) : "?");
+    fprintf(out, ": %s", json_is_string(text) ? json_string_value(text) : "?");
     json_decref(text);
 }
 
-static void print_code(const struct aligate_e2_profile *profile, enum aligate_e2_field field,
+static void print_code(FILE *out, const struct aligate_e2_profile *profile, enum aligate_e2_field field,
                        const struct ber_element *element, const struct aligate_e2_message *message)
 {
     uint32_t code = ber_big_endian(element->content, element->length);
@@ -145,13 +146,13 @@ static void print_code(const struct aligate_e2_profile *profile, enum aligate_e2
     if (field == ALIGATE_E2_SOURCE && code <= UINT8_MAX && profile->sources[code].method[0]) {
         meaning = profile->sources[code].method;
     }
-    printf(": %u", code);
+    fprintf(out, ": %u", code);
     if (field != ALIGATE_E2_CALL_STATUS) {
-        printf(" (%s)", meaning ? meaning : "not in the profile");
+        fprintf(out, " (%s)", meaning ? meaning : "not in the profile");
     }
 }
 
-static void print_field(const struct aligate_e2_profile *profile, enum aligate_e2_field field,
+static void print_field(FILE *out, const struct aligate_e2_profile *profile, enum aligate_e2_field field,
                         const struct ber_element *element, int depth)
 {
     struct aligate_e2_message message;
@@ -160,37 +161,37 @@ static void print_field(const struct aligate_e2_profile *profile, enum aligate_e
     const void *value = (const char *)&message + e2_fields[field].offset;
     enum e2_type type = e2_fields[field].type;
     if (!e2_field_read(profile, field, element, &message, &error)) {
-        print_octets(element);
-        printf("\n%5zu  BAD: %s", error.offset, error.message);
+        print_octets(out, element);
+        fprintf(out, "\n%5zu  BAD: %s", error.offset, error.message);
     } else if (type == E2_GEOGRAPHIC) {
-        print_octets(element);
-        putchar('\n');
-        decode_print_position(&message.position, MARGIN + 2 * depth + 4);
+        print_octets(out, element);
+        fputc('\n', out);
+        e2_tree_print_position(out, &message.position, MARGIN + 2 * depth + 4);
         return;
     } else if (type == E2_TEXT || type == E2_ELEMENTS) {
-        fputs(": ", stdout);
-        print_text(element->content, element->length);
+        fputs(": ", out);
+        print_text(out, element->content, element->length);
     } else if (type == E2_DIGITS) {
-        printf(": %s", (const char *)value);
+        fprintf(out, ": %s", (const char *)value);
     } else if (type == E2_TIME) {
-        print_time(*(const int64_t *)value);
+        print_time(out, *(const int64_t *)value);
     } else {
-        print_code(profile, field, element, &message);
+        print_code(out, profile, field, element, &message);
     }
-    putchar('\n');
+    fputc('\n', out);
 }
 
-static void print_plain(const struct ber_element *element, bool in_envelope)
+static void print_plain(FILE *out, const struct ber_element *element, bool in_envelope)
 {
-    print_octets(element);
+    print_octets(out, element);
     int code = -1;
     ber_read_unsigned(element, &code, NULL);
     for (size_t i = 0; in_envelope && i < COUNT_OF(meanings); i++) {
         if (meanings[i].tag == element->tag && meanings[i].code == code) {
-            printf(" (%s)", meanings[i].meaning);
+            fprintf(out, " (%s)", meanings[i].meaning);
         }
     }
-    putchar('\n');
+    fputc('\n', out);
 }
 
 static struct envelope_part identify(const struct aligate_e2_profile *profile, enum context context,
@@ -220,27 +221,27 @@ static struct envelope_part identify(const struct aligate_e2_profile *profile, e
     return (struct envelope_part){.label = "unknown", .inside = IN_UNKNOWN};
 }
 
-static void print_elements(const struct aligate_e2_profile *profile, struct ber_reader reader,
+static void print_elements(FILE *out, const struct aligate_e2_profile *profile, struct ber_reader reader,
                            enum context context, int depth);
 
-static void print_element(const struct aligate_e2_profile *profile, const struct ber_element *element,
-                          enum context context, int depth, bool whole)
+static void print_element(FILE *out, const struct aligate_e2_profile *profile,
+                          const struct ber_element *element, enum context context, int depth, bool whole)
 {
     enum aligate_e2_field field;
     struct envelope_part part = identify(profile, context, element, &field);
-    printf("%5zu %5zu%c %*s%02X %s", element->offset, element->length, element->indefinite ? '*' : ' ',
-           2 * depth, "", element->tag, part.label);
+    fprintf(out, "%5zu %5zu%c %*s%02X %s", element->offset, element->length, element->indefinite ? '*' : ' ',
+            2 * depth, "", element->tag, part.label);
     if (element->constructed && depth < BER_MAX_DEPTH) {
-        putchar('\n');
-        print_elements(profile, ber_inside(element), part.inside, depth + 1);
+        fputc('\n', out);
+        print_elements(out, profile, ber_inside(element), part.inside, depth + 1);
     } else if (field != ALIGATE_E2_FIELD_COUNT && whole && !element->constructed) {
-        print_field(profile, field, element, depth);
+        print_field(out, profile, field, element, depth);
     } else {
-        print_plain(element, part.tag != 0);
+        print_plain(out, element, part.tag != 0);
     }
 }
 
-static void print_elements(const struct aligate_e2_profile *profile, struct ber_reader reader,
+static void print_elements(FILE *out, const struct aligate_e2_profile *profile, struct ber_reader reader,
                            enum context context, int depth)
 {
     for (bool whole = true; whole && ber_more(&reader);) {
@@ -248,20 +249,20 @@ static void print_elements(const struct aligate_e2_profile *profile, struct ber_
         struct aligate_error error;
         whole = ber_next(&reader, &element, &error) == BER_OK;
         if (!whole) {
-            printf("%5zu  BAD: %s\n", error.offset, error.message);
+            fprintf(out, "%5zu  BAD: %s\n", error.offset, error.message);
         }
         if (whole || element.length > 0) {
-            print_element(profile, &element, context, depth, whole);
+            print_element(out, profile, &element, context, depth, whole);
         }
     }
 }
 
-void decode_print_tree(const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length)
+void e2_tree_print(FILE *out, const struct aligate_e2_profile *profile, const uint8_t *frame, size_t length)
 {
     size_t prefix = length < profile->prefix_octets ? length : profile->prefix_octets;
     if (prefix) {
-        printf("%5d %5zu  length prefix: %u\n", 0, prefix, ber_big_endian(frame, prefix));
+        fprintf(out, "%5d %5zu  length prefix: %u\n", 0, prefix, ber_big_endian(frame, prefix));
     }
     struct ber_reader reader = {frame, prefix, length < ALIGATE_E2_MAX_FRAME ? length : ALIGATE_E2_MAX_FRAME};
-    print_elements(profile, reader, IN_FRAME, 0);
+    print_elements(out, profile, reader, IN_FRAME, 0);
 }

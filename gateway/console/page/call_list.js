@@ -1,0 +1,92 @@
+// The list of recent calls, the newest first.
+import {getCalls} from "./api.js";
+import {byId, html} from "./dom.js";
+import {floors, margin, metres, plain, shortTime} from "./words.js";
+
+const PAGE = 100;
+const MAX_ROWS = 2000;
+
+const list = byId("calls");
+/** @type {number[]} */
+let ids = [];
+/** An answer that was asked for before the list was last emptied is dropped. */
+let generation = 0;
+
+/** @param {import("./api.js").Call} call */
+function summary(call) {
+  if (call.failed) {
+    return call.delivered ? plain(call.outcome) : "Not delivered";
+  }
+  if (call.floor) {
+    return `Floor ${floors(call.floor)}`;
+  }
+  const {height} = call;
+  return height
+    ? `Height ${metres(height.m)} ${height.uncertainty_m === null ? "" : margin(height.uncertainty_m)}`
+    : plain(call.no_height);
+}
+
+/** @param {import("./api.js").Call} call */
+function row(call) {
+  const link = html("a", "", html("b", "", call.key ?? "No key"), html("span", "quiet", shortTime(call.time)),
+    html("span", call.failed ? "failure" : "", summary(call)), html("span", "quiet", call.psap ?? call.relay));
+  link.href = `#${call.id}`;
+  return html("li", "", link);
+}
+
+/**
+ * @param {Record<string, string>} bounds
+ * @returns {Promise<?import("./api.js").Call[]>}
+ */
+async function load(bounds) {
+  const asked = generation;
+  const key = /** @type {HTMLInputElement} */ (byId("key")).value.replace(/\D/g, "");
+  const failed = /** @type {HTMLInputElement} */ (byId("failed")).checked ? "1" : "0";
+  const calls = await getCalls({...bounds, key, failed, limit: String(PAGE)});
+  return asked === generation ? calls : null;
+}
+
+export function emptyCalls() {
+  generation++;
+  ids = [];
+  list.replaceChildren();
+  byId("older").hidden = true;
+}
+
+export async function loadNewerCalls() {
+  const calls = (await load({after: String(ids[0] ?? 0)}))?.filter((call) => call.id > (ids[0] ?? 0));
+  if (!calls) {
+    return;
+  }
+  // A full page may not reach back to the calls that are listed.
+  if (calls.length === PAGE) {
+    emptyCalls();
+    byId("older").hidden = false;
+  }
+  ids.unshift(...calls.map((call) => call.id));
+  list.prepend(...calls.map(row));
+  for (; ids.length > MAX_ROWS; ids.pop()) {
+    list.lastElementChild?.remove();
+  }
+  byId("no-calls").hidden = ids.length > 0;
+}
+
+export async function loadOlderCalls() {
+  const oldest = ids.at(-1);
+  const calls = await load({before: String(oldest ?? 0)});
+  if (calls && oldest === ids.at(-1)) {
+    ids.push(...calls.map((call) => call.id));
+    list.append(...calls.map(row));
+    byId("older").hidden = calls.length < PAGE;
+  }
+}
+
+export function newestCall() {
+  return ids.at(0);
+}
+
+/** @param {number | undefined} id */
+export function markCall(id) {
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  list.querySelector(`a[href="#${id}"]`)?.setAttribute("aria-current", "true");
+}

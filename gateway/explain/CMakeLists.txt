@@ -1,0 +1,1 @@
+gateway_library(explain gateway_json)
