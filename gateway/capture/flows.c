@@ -301,6 +301,7 @@ bool flows_label(struct flows *flows, const struct capture_address ends[2], cons
     stream->label = *label;
     stream->protocol = strcmp(label->protocol, "e2") == 0                ? CAPTURE_PROTOCOL_E2
                        : is_spill || strcmp(label->protocol, "ali") == 0 ? CAPTURE_PROTOCOL_ALI
+                       : capture_label_is_http(label)                    ? CAPTURE_PROTOCOL_HTTP
                                                                          : CAPTURE_PROTOCOL_OTHER;
     stream->asker = label->gateway_asks != is_spill ? label->gateway_end : !label->gateway_end;
     return true;

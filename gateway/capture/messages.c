@@ -2,6 +2,8 @@
  * not give. From then on it is read as leniently as the gateway would read it. */
 #include "gateway/capture/messages.h"
 
+#include "gateway/capture/http_messages.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -364,6 +366,7 @@ static size_t scan(struct message_finder *finder, const struct capture_options *
 void messages_break(struct message_finder *finder, const struct capture_options *options,
                     const struct capture_event *event)
 {
+    http_messages_break(finder);
     if (finder->pending) {
         scan(finder, options, event, finder->pending, finder->pending_length);
     }
@@ -378,6 +381,10 @@ void messages_break(struct message_finder *finder, const struct capture_options 
 void messages_take(struct message_finder *finder, const struct capture_options *options,
                    const struct capture_event *event)
 {
+    if (event->stream->protocol == CAPTURE_PROTOCOL_HTTP) {
+        http_messages_take(finder, options, event);
+        return;
+    }
     size_t skipped = finder->may_be_check_character && event->bytes[0] == finder->check_character;
     finder->has_check_characters = finder->has_check_characters || skipped;
     finder->may_be_check_character = false;

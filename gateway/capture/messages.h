@@ -6,7 +6,8 @@
 
 /* One for each direction. It starts zeroed. */
 struct message_finder {
-    uint8_t *pending; /* The start of what may be a message. */
+    struct http_finder *http; /* Within an HTTP message. */
+    uint8_t *pending;         /* The start of what may be a message. */
     size_t pending_length;
     uint64_t noise_bytes;
     bool is_lost; /* The last byte was in no message, or is missing. */

@@ -19,6 +19,7 @@ enum capture_protocol {
     CAPTURE_PROTOCOL_UNKNOWN, /* So far. */
     CAPTURE_PROTOCOL_E2,
     CAPTURE_PROTOCOL_ALI,   /* A spill too: it is an ALI link on which nobody bids. */
+    CAPTURE_PROTOCOL_HTTP,  /* HELD or MLP, by its label. */
     CAPTURE_PROTOCOL_OTHER, /* By its label. It is not searched for messages. */
 };
 
@@ -50,6 +51,7 @@ enum capture_event_kind {
     CAPTURE_FRAME,     /* Sets frame. The bytes run from STX to ETX, or to a check character. */
     CAPTURE_ACK,
     CAPTURE_NAK,
+    CAPTURE_HTTP,    /* A whole request or response. Sets http_status. */
     CAPTURE_UNKNOWN, /* Bytes that are in no message. */
 };
 
@@ -67,6 +69,7 @@ struct capture_event {
     enum capture_note note;
     struct aligate_bid bid;
     struct aligate_frame frame;
+    int http_status; /* 0 for a request. */
     bool has_check_character;
     unsigned prefix_octets; /* The framing that a package was found in, as in a profile. */
     bool prefix_counts_itself;

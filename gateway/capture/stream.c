@@ -39,3 +39,8 @@ void capture_label_text(char *text, size_t size, const char *from)
     }
     text[length] = '\0';
 }
+
+bool capture_label_is_http(const struct capture_label *label)
+{
+    return strcmp(label->protocol, "held") == 0 || strcmp(label->protocol, "mlp") == 0;
+}

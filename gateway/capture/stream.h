@@ -34,6 +34,8 @@ struct capture_label {
     bool was_open;      /* The link is older than this file. */
 };
 
+bool capture_label_is_http(const struct capture_label *label);
+
 /* Sets a text of a label: cut to size, and with '?' for what is not printable ASCII. */
 void capture_label_text(char *text, size_t size, const char *from);
 

@@ -1,7 +1,10 @@
 /* Captures for `aligate decode`: every message of every link, in the order of the packets. */
+#include "gateway/capture/http_messages.h"
 #include "gateway/cli/decode.h"
 #include "gateway/json/record_json.h"
 #include "gateway/util/command.h"
+
+#include <aligate/xml.h>
 
 #include <string.h>
 
@@ -30,6 +33,21 @@ static void decode_signal(struct decoder *decoder, struct decode_place place, co
     decode_finish(decoder, place, &record, false, json_pack("{ss}", "kind", kind));
 }
 
+static void decode_http(struct decoder *decoder, struct decode_place place)
+{
+    struct http_reader http;
+    enum aligate_xml_kind kind;
+    if (capture_read_http(place.event, &http) &&
+        aligate_xml_identify(http.body.bytes, http.body.length, &kind, NULL)) {
+        decoder->http_event = place.event;
+        decode_xml_input.decode(decoder, &(struct file_contents){http.body.bytes, http.body.length});
+        decoder->http_event = NULL;
+    } else {
+        decode_signal(decoder, place, place.event->http_status ? "http-response" : "http-request");
+    }
+    http_reader_release(&http);
+}
+
 static void take_event(void *context, const struct capture_event *event)
 {
     struct decoder *decoder = context;
@@ -41,6 +59,9 @@ static void take_event(void *context, const struct capture_event *event)
     case CAPTURE_E2:
         capture_apply_framing(event, &decoder->profile);
         decode_e2(decoder, place, event->bytes, event->length);
+        break;
+    case CAPTURE_HTTP:
+        decode_http(decoder, place);
         break;
     case CAPTURE_BID:
         decode_bid(decoder, place, event);

@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-static const struct decode_place whole_file = {.line = 1};
-
 static const struct {
     const char *name, *title;
 } kinds[] = {
@@ -73,13 +71,14 @@ static void show(struct decoder *decoder, enum aligate_xml_kind kind, struct ali
                  json_t *members, const char *problem)
 {
     bool is_answer = kind != ALIGATE_XML_HELD_REQUEST && kind != ALIGATE_XML_MLP_REQUEST;
-    decode_begin(decoder, whole_file, kinds[kind].title);
+    const struct decode_place place = {.line = !decoder->http_event, .event = decoder->http_event};
+    decode_begin(decoder, place, kinds[kind].title);
     if (!decoder->json) {
         print_fields(record, is_answer, members);
     }
     json_object_set_new(members, "kind", json_string(kinds[kind].name));
     json_object_set_new(members, "problem", json_of_text(problem));
-    decode_finish(decoder, whole_file, record, is_answer, members);
+    decode_finish(decoder, place, record, is_answer, members);
     if (problem) {
         complain(decoder, problem);
     }

@@ -35,10 +35,12 @@ static struct rows rows_of(const struct shown_text *shown)
                          shown->text + shown->length};
 }
 
-/* With its row end, so that a change of that shows too. */
+/* With its row end, so that a change of that shows too. XML on one line is cut between its tags. */
 static size_t row_length(struct rows rows)
 {
     const char *at = rows.at;
+    const char *joint = at < rows.end && *at == '<' ? memmem(at, (size_t)(rows.end - at), "><", 2) : NULL;
+    rows.end = joint ? joint + 1 : rows.end;
     while (at < rows.end && *at != '\r' && *at != '\n') {
         at++;
     }
@@ -171,7 +173,7 @@ bool replay_print_json(const struct captured_call *call, const struct aligate_re
 {
     const struct call_leg *first = call->legs[0];
     const struct aligate_bid *bid =
-        call->kind == CALL_BID && call->key[0] ? &first->request->event.bid : NULL;
+        call->kind == CALL_BID && call->key[0] && !leg_is_http(first) ? &first->request->event.bid : NULL;
     bool has_position =
         bid || (!first->request && !leg_is_e2(first) && first->answer->event.frame.position >= 0);
     const struct call_step *shown = shown_step(call, comparison);

@@ -143,15 +143,22 @@ static bool read_location_hosts(struct config_reader *reader, const struct yaml_
     }
     held->location_hosts = read_urls(reader, &held->http.source.component, list, tls);
     held->location_host_count = held->location_hosts ? reader_item_count(list) : 0;
+    struct tls_config *unnamed = reader_allocate(reader, 1, sizeof *unnamed);
+    if (unnamed && *tls) {
+        /* 'server-name' is the name of the source's own URLs, not of every host that they may refer to. */
+        *unnamed = **tls;
+        unnamed->server_name = NULL;
+    }
     for (size_t i = 0; i < held->location_host_count; i++) {
         struct url url;
-        const struct endpoint *host = &held->location_hosts[i];
+        struct endpoint *host = &held->location_hosts[i];
+        host->tls = host->tls ? unnamed : NULL;
         if (!url_parse(host->text, &url, NULL) || strcmp(url.target, "/") != 0) {
             return yaml_fail(host->node, reader->error,
                              "'location-hosts' takes no path: write it as https://HOST or https://HOST:PORT");
         }
     }
-    return held->location_hosts != NULL;
+    return held->location_hosts && unnamed;
 }
 
 bool held_source_config_read(struct config_reader *reader, struct component_config *component)

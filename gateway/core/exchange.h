@@ -10,16 +10,17 @@
 #define EXCHANGE_MAX_BODY_BYTES ((size_t)1 << 20)
 #define EXCHANGE_CONNECT_TIMEOUT_MS 5000
 
+/* In a capture: a header with the call's id and key, and how two of the reasons for closing start. */
+#define EXCHANGE_TRACE_HEADER "Aligate-Call: "
+#define EXCHANGE_ABANDONED "no longer awaited"
+#define EXCHANGE_BROKEN "broken off: "
+
 /* It lasts only as long as the call to the host. */
 struct exchange_request {
-    const struct component_config *source;
     const struct endpoint *endpoint; /* Where to connect, and with what TLS. */
-    const char *server_name;         /* To send and check in place of the endpoint's host, or NULL. */
     const char *target;              /* The path and query. NULL only tests that a connection can be made. */
     const char *accept, *media_type;
-    const char *body;          /* NULL for a GET. */
-    const char *recorded_body; /* The body with no password in it. */
-    const char *key;
+    const char *body; /* NULL for a GET. */
 };
 
 struct exchange_result {

@@ -1,5 +1,6 @@
 #include "gateway/core/http_source.h"
 
+#include "gateway/core/exchange_trace.h"
 #include "gateway/core/url_port.h"
 
 #include <stdio.h>
@@ -21,6 +22,7 @@ struct inquiry {
 /* The asking of one URL, and of the location URIs that it leads to. */
 struct attempt {
     struct exchange exchange;
+    struct exchange_trace trace;
     struct inquiry *inquiry;
     struct url_port *url;
     struct list in_inquiry;
@@ -52,6 +54,7 @@ static void end_attempt(struct attempt *attempt)
     if (attempt->is_under_way) {
         core->host.abandon_exchange(core->host.context, &attempt->exchange);
     }
+    exchange_trace_close(&attempt->trace, NULL);
     attempt->url->exchange_count--;
     list_remove(&attempt->in_inquiry);
     free(attempt);
@@ -68,25 +71,16 @@ static bool send_request(struct attempt *attempt, const struct endpoint *host, c
     const struct http_source *source = source_of(attempt->inquiry);
     const struct http_protocol *protocol = source->protocol;
     const struct core_host *core_host = &source->component.core->host;
-    const char *key = attempt->inquiry->call->key;
+    const struct call *call = attempt->inquiry->call;
     char *body = NULL, *recorded_body = NULL;
     if (core_host->begin_exchange &&
-        protocol->write_request(config_of(source), key, url_names_caller, false, &body) &&
-        protocol->write_request(config_of(source), key, url_names_caller, true, &recorded_body)) {
-        /* 'server-name' is the name of the source's own URLs, not of every host that they may refer to. */
-        bool is_own = host->max_connections > 0;
-        const struct exchange_request request = {.source = source->component.config,
-                                                 .endpoint = host,
-                                                 .server_name =
-                                                     host->tls && is_own ? host->tls->server_name : NULL,
-                                                 .target = target,
-                                                 .accept = protocol->accept,
-                                                 .media_type = protocol->media_type,
-                                                 .body = body,
-                                                 .recorded_body = recorded_body,
-                                                 .key = key};
+        protocol->write_request(config_of(source), call->key, url_names_caller, false, &body) &&
+        protocol->write_request(config_of(source), call->key, url_names_caller, true, &recorded_body)) {
+        struct exchange_request request = {host, target, protocol->accept, protocol->media_type, body};
         attempt->is_under_way =
             core_host->begin_exchange(core_host->context, &attempt->exchange, &request, NULL);
+        request.body = recorded_body;
+        exchange_trace_open(&attempt->trace, &attempt->url->port, call, &request);
     }
     free(body);
     free(recorded_body);
@@ -193,7 +187,7 @@ static void on_serve_waiting(struct timer *timer)
     }
 }
 
-static enum aligate_outcome outcome_of_status(int status, bool url_names_caller)
+enum aligate_outcome outcome_of_http_status(int status, bool url_names_caller)
 {
     if (status == 401 || status == 403) {
         return ALIGATE_OUTCOME_UNAUTHORIZED;
@@ -226,9 +220,9 @@ static const char *read_result(const struct attempt *attempt, struct exchange_re
     bool is_own_error = record->error_code[0] && !aligate_has_position(record);
     if (result->status != 200 && !is_own_error) {
         aligate_record_init(record);
-        record->outcome =
-            outcome_of_status(result->status, attempt->reference_count ||
-                                                  strstr(attempt->url->port.endpoint->text, URL_KEY_MARK));
+        record->outcome = outcome_of_http_status(result->status,
+                                                 attempt->reference_count ||
+                                                     strstr(attempt->url->port.endpoint->text, URL_KEY_MARK));
         snprintf(record->error_code, sizeof record->error_code, "HTTP %d", result->status);
         return record->outcome == ALIGATE_OUTCOME_UNKNOWN_KEY ? NULL : record->error_code;
     }
@@ -264,6 +258,7 @@ static void on_finished(struct exchange *exchange, struct exchange_result *resul
     attempt->is_under_way = false;
     inquiry->call->source->counters[COUNTER_LINKS_OPENED] += result->has_connected;
     const char *problem = read_result(attempt, result, &reading);
+    exchange_trace_close(&attempt->trace, result);
     enum aligate_outcome outcome = reading.answer.record.outcome;
     if (problem && attempt->reference_count > 0) {
         component_log(inquiry->call->source, LOG_LEVEL_WARNING, "a location URI failed: %s", problem);

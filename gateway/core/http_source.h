@@ -36,6 +36,9 @@ struct http_source {
     struct timer serve_waiting;
 };
 
+/* For an answer that has neither status 200 nor an error of its protocol. */
+enum aligate_outcome outcome_of_http_status(int status, bool url_names_caller);
+
 /* For a component_type. */
 void http_source_start(struct component *component, const struct http_protocol *protocol);
 void http_source_reconfigure(struct component *component, const struct component_config *previous);

@@ -72,11 +72,7 @@ static void on_test_due(struct timer *timer)
 {
     struct url_port *url = CONTAINER_OF(timer, struct url_port, test_timer);
     const struct core_host *host = &core_of(url)->host;
-    const struct endpoint *endpoint = url->port.endpoint;
-    const struct exchange_request request = {.source = url->port.component->config,
-                                             .endpoint = endpoint,
-                                             .server_name =
-                                                 endpoint->tls ? endpoint->tls->server_name : NULL};
+    const struct exchange_request request = {.endpoint = url->port.endpoint};
     struct aligate_error error;
     url->test.finish = on_tested;
     url->is_testing =

@@ -72,6 +72,8 @@ static void describe_link(const struct link *link, struct recorded_event *event)
                        : endpoint->tls ? "tls"
                                        : "tcp");
     capture_label_text(label->endpoint, sizeof label->endpoint, endpoint->text);
+    /* Wireshark would take plain HTTP on a port such as 443 for TLS. */
+    event->endpoint_port = endpoint->tls && capture_label_is_http(label) ? 80 : event->endpoint_port;
     capture_label_text(event->peer, sizeof event->peer, link->peer);
 }
 

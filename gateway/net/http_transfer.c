@@ -90,9 +90,9 @@ static bool set_destination(struct http_transfer *transfer, const struct exchang
 {
     const struct host_port *address = &request->endpoint->address;
     bool is_https = request->endpoint->tls != NULL;
+    const char *server_name = is_https ? request->endpoint->tls->server_name : NULL;
     char authority[URL_AUTHORITY_SIZE], url[URL_SIZE + URL_AUTHORITY_SIZE + 8];
-    url_authority(is_https, request->server_name ? request->server_name : address->host, address->port,
-                  authority);
+    url_authority(is_https, server_name ? server_name : address->host, address->port, authority);
     snprintf(url, sizeof url, "%s://%s%s", is_https ? "https" : "http", authority,
              request->target ? request->target : "/");
     url_authority(is_https, address->host, address->port, authority);

@@ -129,6 +129,7 @@ static size_t rebuild(struct redactor *redactor, const struct capture_event *eve
     case CAPTURE_ACK:
     case CAPTURE_NAK:
         return rebuild_signal(redactor, event, bytes);
+    case CAPTURE_HTTP:
     case CAPTURE_UNKNOWN:
         redactor->counts[DROPPED_BYTES] += event->length;
         return 0;

@@ -1,6 +1,7 @@
 #include "gateway/replay/bench.h"
 
 #include "gateway/config/feed_config.h"
+#include "gateway/core/exchange.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -71,6 +72,28 @@ static void on_close(void *context, struct link *link)
     ((struct bench_peer *)link->host_data)->link = NULL;
 }
 
+/* A test of a URL, and a request for which there is no room, are never answered. */
+static bool on_begin_exchange(void *context, struct exchange *exchange,
+                              const struct exchange_request *request, struct aligate_error *error)
+{
+    (void)error;
+    struct bench *bench = context;
+    if (request->target && bench->exchange_count < BENCH_MAX_LINKS) {
+        bench->exchanges[bench->exchange_count++] = (struct bench_exchange){exchange, NULL};
+    }
+    return true;
+}
+
+static void on_abandon_exchange(void *context, struct exchange *exchange)
+{
+    struct bench *bench = context;
+    for (size_t i = 0; i < bench->exchange_count; i++) {
+        if (bench->exchanges[i].exchange == exchange) {
+            bench->exchanges[i].exchange = NULL;
+        }
+    }
+}
+
 static enum record_lookup on_find_record(void *context, const char *path, const char *key,
                                          struct stored_record *stored)
 {
@@ -115,6 +138,8 @@ static bool start_core(struct bench *bench, const struct config *config, struct 
                                    .connect = on_connect,
                                    .send = on_send,
                                    .close = on_close,
+                                   .begin_exchange = on_begin_exchange,
+                                   .abandon_exchange = on_abandon_exchange,
                                    .find_record = on_find_record,
                                    .log = on_log,
                                    .report = on_report};
@@ -161,7 +186,7 @@ void bench_begin(struct bench *bench, int64_t time_us)
     for (size_t i = 0; i < bench->peer_count; i++) {
         bench_disconnect(&bench->peers[i]);
     }
-    bench->peer_count = 0;
+    bench->peer_count = bench->exchange_count = 0;
     if (bench->core->now_us > LAST_CLOCK_US) {
         start_core(bench, bench->core->config, bench->core->site);
     }

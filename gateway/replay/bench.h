@@ -20,6 +20,11 @@ struct bench_peer {
     uint8_t message[ALIGATE_E2_MAX_FRAME];
 };
 
+struct bench_exchange {
+    struct exchange *exchange;  /* NULL once it is over. */
+    const struct call_leg *leg; /* The captured one that it stands for, or NULL. */
+};
+
 struct bench {
     struct core *core;
     struct record_shelf records;
@@ -36,6 +41,8 @@ struct bench {
     const struct component_config *source;
     struct bench_peer peers[BENCH_MAX_LINKS];
     size_t peer_count;
+    struct bench_exchange exchanges[BENCH_MAX_LINKS];
+    size_t exchange_count;
 
     int64_t clock_offset_us;
     bool may_dial;

@@ -26,14 +26,19 @@ bool step_read_e2(const struct call_step *step, struct aligate_e2_message *messa
 bool step_says(const struct call_step *step, enum aligate_outcome outcome)
 {
     const char *notice = aligate_outcome_text(outcome);
+    if (step && step->event.kind == CAPTURE_HTTP) {
+        return memmem(step->bytes, step->event.length, notice, strlen(notice));
+    }
     return step && step->event.kind == CAPTURE_FRAME &&
            memmem(step->event.frame.text, step->event.frame.length, notice, strlen(notice));
 }
 
 const struct call_step *call_source_answer(const struct captured_call *call)
 {
+    /* Over HTTP, an answer may only lead to another request. */
+    bool takes_last = leg_is_http(call->legs[call->leg_count - 1]);
     for (size_t i = 0; call->kind != CALL_SPILL && i < call->step_count; i++) {
-        const struct call_step *step = call->steps[i];
+        const struct call_step *step = call->steps[takes_last ? call->step_count - 1 - i : i];
         if (step->leg != call->legs[0] && step == step->leg->answer) {
             return step;
         }

@@ -84,6 +84,11 @@ static inline bool leg_is_e2(const struct call_leg *leg)
     return leg->link->stream.protocol == CAPTURE_PROTOCOL_E2;
 }
 
+static inline bool leg_is_http(const struct call_leg *leg)
+{
+    return leg->link->stream.protocol == CAPTURE_PROTOCOL_HTTP;
+}
+
 /* Whether the capture says that the gateway is the one who asks on this link, or who sends it a spill. */
 static inline bool link_is_labelled_onward(const struct captured_link *link)
 {

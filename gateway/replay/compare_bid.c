@@ -2,12 +2,15 @@
 #include "gateway/config/feed_config.h"
 #include "gateway/config/psap_config.h"
 #include "gateway/replay/comparison.h"
+#include "gateway/replay/http_steps.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 /* An answer can be read in the moment between its deadline and the timer's firing. */
 #define TIMER_LATENESS_US 20000
+/* A captured time is within this of the clock that the timers ran on. */
+#define CLOCK_GRAIN_US 1000
 #define NEAR_US INT64_C(2000000)
 /* Between the capturing machine's clock and the gateway's: less than any two time zones. */
 #define MAX_CLOCK_SKEW_MS 300000
@@ -16,7 +19,7 @@
 struct trial {
     struct bench *bench;
     const struct captured_call *call;
-    const struct psap_config *psap;
+    const struct psap_config *psap;        /* NULL for a HELD client. */
     const struct call_step *screen;        /* As the PSAP got it, or NULL. */
     const struct component_config *source; /* Today's, or NULL. */
     size_t first_leg;                      /* Of those that went to a source. */
@@ -29,6 +32,14 @@ struct trial {
 static bool is_linked(const struct component_config *source)
 {
     return source && (source->kind == COMPONENT_E2_SOURCE || source->kind == COMPONENT_ALI_SOURCE);
+}
+
+static bool speaks(const struct component_config *source, const struct call_leg *leg)
+{
+    const char *protocol = leg_is_http(leg) ? leg->link->stream.label.protocol
+                           : leg_is_e2(leg) ? "e2"
+                                            : "ali";
+    return source && strcmp(source->type, protocol) == 0;
 }
 
 static void send_e2_answer(const struct trial *trial, const struct call_step *step)
@@ -111,7 +122,13 @@ static void connect_source(struct trial *trial)
 static void play_step(struct trial *trial, const struct call_step *step)
 {
     advance_to(trial, &step->event);
-    if (step->kind == STEP_REQUEST) {
+    if (leg_is_http(step->leg) && step->kind == STEP_REQUEST) {
+        /* A timer may have caused it, however soon the screen followed. */
+        bench_advance(trial->bench, step->event.time_us + CLOCK_GRAIN_US, step->event.time_us);
+    }
+    if (leg_is_http(step->leg)) {
+        http_step_play(trial->bench, step);
+    } else if (step->kind == STEP_REQUEST) {
         connect_source(trial);
     } else if (!trial->source_peer || !trial->source_peer->link) {
         return;
@@ -136,7 +153,11 @@ static void play(struct trial *trial, struct comparison *comparison)
         connect_source(trial);
     }
     trial->psap_peer = bench_connect(bench, comparison->via, 0);
-    bench_send(trial->psap_peer, trial->bid, trial->bid_length);
+    if (trial->psap) {
+        bench_send(trial->psap_peer, trial->bid, trial->bid_length);
+    } else {
+        bench_send(trial->psap_peer, call->legs[0]->request->bytes, call->legs[0]->request->event.length);
+    }
     for (size_t i = 0; trial->has_answers && i < call->step_count && !bench->has_report; i++) {
         if (trial->first_leg == 0 || call->steps[i]->leg != call->legs[0]) {
             play_step(trial, call->steps[i]);
@@ -152,7 +173,7 @@ static void play(struct trial *trial, struct comparison *comparison)
 static int64_t time_on_screen_ms(const struct trial *trial)
 {
     const struct capture_event *event = &trial->screen->event;
-    const struct aligate_layout *layout = trial->psap->screen.layout;
+    const struct aligate_layout *layout = trial->psap ? trial->psap->screen.layout : NULL;
     struct aligate_record record;
     struct aligate_screen_context context = {.now_ms = event->time_us / 1000};
     bool is_read =
@@ -177,6 +198,21 @@ static void play_until_same(struct trial *trial, struct comparison *comparison)
     }
 }
 
+static const struct component_config *source_for(const struct trial *trial,
+                                                 const struct requester_config *requester, const char *key)
+{
+    bool is_asked = requester->keys.count == 0 || key_ranges_find(&requester->keys, key);
+    const struct route *route = is_asked ? steering_find(&trial->bench->core->config->steering, key) : NULL;
+    return route ? &route->source->component : NULL;
+}
+
+static void prepare_held_request(struct trial *trial, const struct component_config *server)
+{
+    trial->source = source_for(trial, (const struct requester_config *)server, trial->call->key);
+    trial->screen = trial->call->legs[0]->answer;
+    trial->first_leg = 1;
+}
+
 /* Without a bid in the capture, one is made up, to show what today's screen would be. */
 static void prepare_bid(struct trial *trial)
 {
@@ -195,20 +231,13 @@ static void prepare_bid(struct trial *trial)
     struct aligate_bid_event read;
     aligate_bid_read(&(struct aligate_bid_reader){0}, &trial->psap->link, trial->bid, trial->bid_length,
                      &read);
-    const struct key_ranges *keys = &trial->psap->requester.keys;
-    bool is_asked =
-        read.kind == ALIGATE_BID_GOOD && (keys->count == 0 || key_ranges_find(keys, read.bid.key));
-    const struct route *route =
-        is_asked ? steering_find(&trial->bench->core->config->steering, read.bid.key) : NULL;
-    trial->source = route ? &route->source->component : NULL;
+    trial->source =
+        read.kind == ALIGATE_BID_GOOD ? source_for(trial, &trial->psap->requester, read.bid.key) : NULL;
     trial->screen = has_bid ? first->answer : NULL;
     /* An ALI link captured on its own is taken to be as it was before the gateway stood in it. */
     bool is_host_link =
         call->leg_count == 1 && !link_is_labelled(first->link) && first->link->part != LINK_PART_FIRST;
     trial->first_leg = has_bid && !is_host_link;
-    trial->has_answers =
-        is_linked(trial->source) && trial->first_leg < call->leg_count &&
-        leg_is_e2(call->legs[trial->first_leg]) == (trial->source->kind == COMPONENT_E2_SOURCE);
 }
 
 static bool may_lack_answer(const struct trial *trial, const struct comparison *comparison)
@@ -250,7 +279,7 @@ static const char *other_source(const struct trial *trial)
 static void judge_without_answers(const struct trial *trial, struct comparison *comparison)
 {
     /* Only the gateway itself says "no record" for a key of an E2 source. */
-    bool was_unsteered = trial->screen && trial->source->kind == COMPONENT_E2_SOURCE &&
+    bool was_unsteered = trial->psap && trial->screen && trial->source->kind == COMPONENT_E2_SOURCE &&
                          link_is_labelled(trial->screen->leg->link) &&
                          trial->screen->event.frame.type == trial->psap->link.type_no_record;
     bool was_refused = trial->call->legs[0]->is_refused;
@@ -298,8 +327,15 @@ static void judge(const struct trial *trial, struct comparison *comparison)
 
 void compare_bid(struct bench *bench, const struct captured_call *call, struct comparison *comparison)
 {
-    struct trial trial = {bench, call, .psap = (const struct psap_config *)comparison->via};
-    prepare_bid(&trial);
+    struct trial trial = {.bench = bench, .call = call};
+    if (comparison->via->kind == COMPONENT_HELD_SERVER) {
+        prepare_held_request(&trial, comparison->via);
+    } else {
+        trial.psap = (const struct psap_config *)comparison->via;
+        prepare_bid(&trial);
+    }
+    trial.has_answers =
+        trial.first_leg < call->leg_count && speaks(trial.source, call->legs[trial.first_leg]);
     comparison->captured = trial.screen;
     play_until_same(&trial, comparison);
     judge(&trial, comparison);

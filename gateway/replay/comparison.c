@@ -2,6 +2,7 @@
 #include "gateway/replay/comparison.h"
 
 #include "gateway/config/source_config.h"
+#include "gateway/replay/http_steps.h"
 
 #include <string.h>
 
@@ -25,6 +26,9 @@ void shown_text_of_step(const struct call_step *step, struct shown_text *shown)
     shown->length = 0;
     if (step && step->event.kind == CAPTURE_FRAME) {
         set_shown(shown, step->event.frame.text, step->event.frame.length);
+    } else if (step && step->event.kind == CAPTURE_HTTP) {
+        shown->is_there = true;
+        shown->length = http_step_body(step, shown->text, sizeof shown->text);
     } else if (step && step_read_e2(step, &message)) {
         set_shown(shown, message.description, message.description_length);
     }
@@ -46,7 +50,9 @@ void comparison_take_screen(struct comparison *comparison, const struct bench *b
     comparison->source = bench->source;
     comparison->now.is_there = false;
     comparison->now.length = 0;
-    if (peer) {
+    if (peer && comparison->via->kind == COMPONENT_HELD_SERVER) {
+        set_shown(&comparison->now, peer->message, peer->length);
+    } else if (peer) {
         aligate_frame_read(&reader, &aligate_ali_defaults, peer->message, peer->length, &event);
     }
     if (event.kind == ALIGATE_FRAME_GOOD) {
@@ -56,9 +62,10 @@ void comparison_take_screen(struct comparison *comparison, const struct bench *b
 
 bool comparison_screens_are_same(const struct comparison *comparison)
 {
-    const struct aligate_frame *frame = comparison->captured ? &comparison->captured->event.frame : NULL;
-    return frame && comparison->now.is_there && frame->length == comparison->now.length &&
-           memcmp(frame->text, comparison->now.text, frame->length) == 0;
+    struct shown_text then;
+    shown_text_of_step(comparison->captured, &then);
+    return then.is_there && comparison->now.is_there && then.length == comparison->now.length &&
+           memcmp(then.text, comparison->now.text, then.length) == 0;
 }
 
 void bench_send_frame(struct bench_peer *peer, const struct aligate_frame *frame,
@@ -177,6 +184,12 @@ void compare_call(struct bench *bench, const struct captured_call *call, struct 
     } else if (call->kind == CALL_E2 && is_relayed(bench->core->config, call)) {
         if (!try_on_kind(bench, call, COMPONENT_E2_RELAY, compare_relayed_request, comparison)) {
             comparison_decline(comparison, "no bid for it is in the capture, and the config has no E2 relay");
+        }
+    } else if (leg_is_http(call->legs[0]) && !link_is_labelled_onward(call->legs[0]->link)) {
+        if (!call->key[0]) {
+            comparison_decline(comparison, "the request names no key");
+        } else if (!try_on_kind(bench, call, COMPONENT_HELD_SERVER, compare_bid, comparison)) {
+            comparison_decline(comparison, "the config has no PSAP of type held");
         }
     } else if (!try_on_kind(bench, call, COMPONENT_PSAP, compare_bid, comparison)) {
         comparison_decline(comparison, "the config has no PSAP");

@@ -61,8 +61,13 @@ static bool may_lead_to(const struct tracker *tracker, const struct captured_cal
 }
 
 /* A request goes out again only on another link, because the first has closed or gone silent. */
-static int need_for_request(const struct captured_call *call, const struct captured_link *link)
+static int need_for_request(const struct captured_call *call, const struct captured_link *link, uint32_t id)
 {
+    /* An HTTP request is captured with the id of its call. */
+    const struct call_leg *last = call->legs[call->leg_count - 1];
+    if (call->leg_count > 1 && leg_is_http(last) && link->stream.protocol == CAPTURE_PROTOCOL_HTTP) {
+        return last->id == id ? 4 : 0;
+    }
     int need = call->leg_count == 1 ? 3 : 2;
     for (size_t i = 1; i < call->leg_count; i++) {
         const struct call_leg *leg = call->legs[i];
@@ -85,7 +90,7 @@ static struct captured_call *find_cause(struct tracker *tracker, const struct ca
          node = node->previous) {
         struct captured_call *call = CONTAINER_OF(node, struct captured_call, in_index);
         int need = keys_are_same(call->key, key) && may_lead_to(tracker, call, event, key, id)
-                       ? need_for_request(call, event->stream->user)
+                       ? need_for_request(call, event->stream->user, id)
                        : 0;
         bool is_stale = best && best->started_us - call->started_us > PROMPT_US && need == 3;
         if (need > 0 && need >= best_need && !(is_stale && need == best_need)) {

@@ -37,6 +37,7 @@ void tracker_end_leg(struct tracker *tracker, struct call_leg *leg);
 /* Starts a leg for a request: of the call that caused it, or of a new one. */
 void match_request(struct tracker *tracker, const struct capture_event *event, const char *key, uint32_t id);
 void match_e2(struct tracker *tracker, const struct capture_event *event);
+void match_http(struct tracker *tracker, const struct capture_event *event);
 void match_bid(struct tracker *tracker, const struct capture_event *event);
 void match_acknowledgement(struct tracker *tracker, const struct capture_event *event);
 void match_frame(struct tracker *tracker, const struct capture_event *event);

@@ -1,6 +1,7 @@
 #include "gateway/replay/timeline.h"
 
 #include "gateway/core/host_positions.h"
+#include "gateway/replay/http_steps.h"
 #include "gateway/vertical/site.h"
 
 #include <math.h>
@@ -56,6 +57,24 @@ static void describe_e2(const struct call_step *step, struct timeline_entry *ent
     const struct call_step *screen = step->leg->call->legs[0]->answer;
     if (screen && screen->event.time_us < step->event.time_us) {
         say(entry, " (too late)");
+    }
+}
+
+static void describe_http(const struct call_step *step, struct timeline_entry *entry)
+{
+    struct aligate_record record;
+    entry->name = step->kind == STEP_REQUEST ? "http-request" : "http-response";
+    if (step->kind == STEP_REQUEST) {
+        const uint8_t *end = memmem(step->bytes, step->event.length, " HTTP/", strlen(" HTTP/"));
+        aligate_text_set(entry->text, sizeof entry->text, step->bytes, end ? (size_t)(end - step->bytes) : 0);
+        return;
+    }
+    say(entry, "HTTP %d", step->event.http_status);
+    if (http_step_read(step, &record)) {
+        say(entry, ": %s", record.error_code[0] ? record.error_code : aligate_outcome_name(record.outcome));
+    }
+    if (aligate_has_position(&record)) {
+        say_position(entry, &record.position);
     }
 }
 
@@ -124,7 +143,9 @@ void timeline_describe(const struct call_step *step, struct timeline_entry *entr
         say(entry, "the link closed%s%s", reason[0] ? ": " : "", reason);
         break;
     default:
-        (leg_is_e2(step->leg) ? describe_e2 : describe_ali)(step, entry);
+        (leg_is_e2(step->leg)     ? describe_e2
+         : leg_is_http(step->leg) ? describe_http
+                                  : describe_ali)(step, entry);
     }
 }
 
@@ -140,7 +161,7 @@ static bool read_screen(const struct call_step *step, const struct aligate_layou
 /* The gateway's own screens say why they have no position. */
 static enum aligate_outcome outcome_on_screen(const struct call_step *screen)
 {
-    for (int outcome = ALIGATE_OUTCOME_TIMEOUT; outcome < ALIGATE_OUTCOME_COUNT; outcome++) {
+    for (int outcome = ALIGATE_OUTCOME_UNREADABLE; outcome < ALIGATE_OUTCOME_COUNT; outcome++) {
         if (step_says(screen, (enum aligate_outcome)outcome)) {
             return (enum aligate_outcome)outcome;
         }
@@ -160,6 +181,8 @@ void timeline_record(const struct captured_call *call, const struct aligate_layo
         step_read_e2(answer, &message);
         aligate_e2_to_record(answer->leg->link->profile, &message, record);
         is_read = true;
+    } else if (answer && leg_is_http(answer->leg) && failure == ALIGATE_OUTCOME_OK) {
+        is_read = http_step_read(answer, record);
     }
     for (size_t i = 0; layout && !is_read && i < call->step_count; i++) {
         is_read =

@@ -248,6 +248,9 @@ static void take_on_link(struct tracker *tracker, struct captured_link *link,
     case CAPTURE_E2:
         match_e2(tracker, event);
         break;
+    case CAPTURE_HTTP:
+        match_http(tracker, event);
+        break;
     case CAPTURE_BID:
         match_bid(tracker, event);
         break;

@@ -121,7 +121,7 @@ def test_a_location_uri_is_followed_only_to_configured_hosts(serve, lis):
 
 def test_a_url_that_refuses_fails_or_hangs_is_passed_over(serve, lis, refusing):
     failing, hanging, good = lis((503, "", {})), lis(HANG), lis(located())
-    settings = "heartbeat: off, failover-after: 200ms,"
+    settings = "heartbeat: off, failover-after: 1s,"
     running = serve(config("held", refusing, failing, hanging, good, source=settings, top=CONTROL))
     psap = running.psap()
     assert HERE in psap.ask(KEY).text and HERE in psap.ask(OTHER_KEY).text
