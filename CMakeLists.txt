@@ -49,6 +49,22 @@ set(ALIGATE_SOURCE_WARNINGS -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
+# Builds the files that the other arguments match into the target, as rows {"NAME", text} for it to include.
+# name_part is STEM or FILENAME.
+function(embed_texts target include_name name_part)
+  file(GLOB paths CONFIGURE_DEPENDS ${ARGN})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${paths})
+  set(rows "")
+  foreach(path IN LISTS paths)
+    cmake_path(GET path ${name_part} name)
+    file(READ ${path} bytes HEX)
+    string(REGEX REPLACE "(..)" "0x\\1," bytes ${bytes})
+    string(APPEND rows "{\"${name}\", (const unsigned char[]){${bytes}0}},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT generated/${include_name} CONTENT "${rows}")
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+endfunction()
+
 add_subdirectory(codecs)
 add_subdirectory(gateway)
 if(ALIGATE_TESTS)

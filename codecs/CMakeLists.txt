@@ -9,14 +9,4 @@ target_include_directories(libaligate PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVA
 target_link_libraries(libaligate PUBLIC m PRIVATE PkgConfig::UTF8PROC PkgConfig::LIBXML2)
 
 # Each configs/layouts/NAME.layout becomes the built-in layout NAME.
-file(GLOB layouts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/configs/layouts/*.layout)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${layouts})
-set(layout_table "")
-foreach(layout IN LISTS layouts)
-  cmake_path(GET layout STEM name)
-  file(READ ${layout} bytes HEX)
-  string(REGEX REPLACE "(..)" "0x\\1," bytes ${bytes})
-  string(APPEND layout_table "{\"${name}\", (const unsigned char[]){${bytes}0}},\n")
-endforeach()
-file(CONFIGURE OUTPUT generated/builtin_layouts.inc CONTENT "${layout_table}")
-target_include_directories(libaligate PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+embed_texts(libaligate builtin_layouts.inc STEM ${PROJECT_SOURCE_DIR}/configs/layouts/*.layout)

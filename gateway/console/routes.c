@@ -14,7 +14,7 @@
 #define MAX_CALL_COUNT 200
 
 static const struct page_file {
-    const char *path;
+    const char *name;
     const unsigned char *text;
 } page_files[] = {
 #include "page_files.inc"
@@ -67,8 +67,8 @@ static void send_file(struct http_request *request)
 {
     const char *path = strcmp(request->path, "/") == 0 ? "/index.html" : request->path;
     for (const struct page_file *file = page_files; file < page_files + COUNT_OF(page_files); file++) {
-        if (strcmp(path, file->path) == 0) {
-            respond(request, 200, type_of(file->path), file->text, strlen((const char *)file->text));
+        if (path[0] == '/' && strcmp(path + 1, file->name) == 0) {
+            respond(request, 200, type_of(file->name), file->text, strlen((const char *)file->text));
             return;
         }
     }
