@@ -67,6 +67,7 @@ endfunction()
 
 add_subdirectory(codecs)
 add_subdirectory(gateway)
+add_subdirectory(scripts/package)
 if(ALIGATE_TESTS)
   enable_testing()
   add_subdirectory(test)

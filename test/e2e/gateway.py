@@ -42,11 +42,11 @@ class Listener:
 class Gateway:
     """A running daemon. Listeners take port 0, and address() says which port each was given."""
 
-    def __init__(self, path, config, wrapper=(), environment=None):
+    def __init__(self, path, config, wrapper=(), environment=None, program=programs.BUILD / "aligate"):
         self.path, self.lines, self.psaps = path, [], []
         self.changed = threading.Condition()
         path.write_text(config)
-        self.process = subprocess.Popen([*wrapper, programs.BUILD / "aligate", "serve", "--config", path],
+        self.process = subprocess.Popen([*wrapper, program, "serve", "--config", path],
                                         stderr=subprocess.PIPE, text=True,
                                         env=dict(programs.ENVIRONMENT, **environment or {}))
         self.reader = threading.Thread(target=self._read_log, daemon=True)

@@ -1,0 +1,29 @@
+# shellcheck shell=bash
+# Completion for aligate and aligate-site. It reads --help, so it knows every command and option.
+
+_aligate_help() {
+    "$@" --help 2>/dev/null
+}
+
+_aligate() {
+    local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+    local command=("${COMP_WORDS[0]/#\~/$HOME}") help words=''
+    help=$(_aligate_help "${command[@]}")
+    while [[ $help == *'COMMAND [OPTIONS]'* ]] && ((${#command[@]} < COMP_CWORD)); do
+        command+=("${COMP_WORDS[${#command[@]}]}")
+        help=$(_aligate_help "${command[@]}")
+    done
+
+    if [[ $current == -* ]]; then
+        words="--help $(grep -oE -- '--[a-z][a-z0-9-]+' <<<"$help" | sort -u)"
+    elif [[ $help == *'COMMAND [OPTIONS]'* ]]; then
+        words=$(sed -nE 's/^  ([a-z-]+) .*/\1/p' <<<"$help")
+    elif [[ $previous == --layout ]]; then
+        words='nena-z nena-z-height zunc 30w'
+    elif [[ $previous =~ ^--[a-z-]+$ ]]; then
+        words=$(grep -m 1 -oE -- "$previous [a-z0-9-]+(\|[a-z0-9-]+)+" <<<"$help" | cut -d ' ' -f 2 | tr '|' ' ')
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+}
+
+complete -o default -F _aligate aligate aligate-site
