@@ -17,11 +17,13 @@ _aligate() {
     if [[ $current == -* ]]; then
         words="--help $(grep -oE -- '--[a-z][a-z0-9-]+' <<<"$help" | sort -u)"
     elif [[ $help == *'COMMAND [OPTIONS]'* ]]; then
-        words=$(sed -nE 's/^  ([a-z-]+) .*/\1/p' <<<"$help")
+        words=$(sed -nE 's/^  ([a-z-]+) .*/\1/p' <<<"${help#*OPTIONS]}")
     elif [[ $previous == --layout ]]; then
         words='nena-z nena-z-height zunc 30w'
-    elif [[ $previous =~ ^--[a-z-]+$ ]]; then
-        words=$(grep -m 1 -oE -- "$previous [a-z0-9-]+(\|[a-z0-9-]+)+" <<<"$help" | cut -d ' ' -f 2 | tr '|' ' ')
+    elif [[ $previous == --*-unit ]]; then
+        words='m ft us-ft'
+    elif [[ $previous == --terrain-datum ]]; then
+        words='navd88 prvd02 vivd09 egm96 wgs84 nad83'
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }

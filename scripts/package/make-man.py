@@ -33,7 +33,7 @@ def output_of(*command: str) -> str:
 def describe_commands(program: Path, *words: str) -> Iterator[str]:
     text = output_of(str(program), *words, "--help")
     if "COMMAND [OPTIONS]" in text:
-        for name in re.findall(r"^  ([a-z-]+) ", text, re.M):
+        for name in re.findall(r"^  ([a-z-]+) ", text.split("COMMAND [OPTIONS]")[1], re.M):
             yield from describe_commands(program, *words, name)
     else:
         yield f"## {program.name} {' '.join(words)}\n\n```\n{text}```\n\n"
