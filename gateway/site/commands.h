@@ -4,7 +4,7 @@
 
 #include "gateway/util/command.h"
 
-extern const struct command build_command, info_command;
+extern const struct command build_command, info_command, audit_command, sample_command;
 
 /* Checks a whole pack and describes it on standard output. Returns the exit status. */
 int info_print(const char *path, bool as_json);

@@ -6,15 +6,6 @@
 
 #include <strings.h>
 
-#define MIN_ROOF_M 1.5
-#define MAX_ROOF_M 900
-#define MIN_STOREY_M 2.0
-#define MAX_STOREY_M 7.0
-/* Halls, spires and plant: height that holds no floor. */
-#define EMPTY_HEIGHT_M 20.0
-
-/* Beyond the relief under the building. */
-#define GROUND_AGREES_M 3.0
 #define GROUND_ABSURD_M 15.0
 
 /* Most footprints this small are houses and garages, whose roofs lie between these heights. */
@@ -36,11 +27,8 @@ struct evidence {
 };
 
 struct reading {
-    const struct structures_options *options;
     double unit_m;
-    int fields[ROLE_COUNT];
-    bool *found; /* For each --field, whether any file has it. */
-    bool is_last_file;
+    struct footprint_fields fields;
     struct evidence evidence;
 };
 
@@ -58,7 +46,7 @@ const char *footprints_parse_field(const char *field, enum field_role *role)
 }
 
 /* Only what identifies a building is ever found by its name. A measure has a unit, and must be named. */
-static void find_usual_fields(struct reading *reading, const struct vector_file *file)
+static void find_usual_fields(struct footprint_fields *fields, const struct vector_file *file)
 {
     static const struct {
         enum field_role role;
@@ -69,35 +57,38 @@ static void find_usual_fields(struct reading *reading, const struct vector_file 
                  {ROLE_NAME, "name"},
                  {ROLE_ADDRESS, "address"}};
     for (size_t i = 0; i < COUNT_OF(usual); i++) {
-        int *field = &reading->fields[usual[i].role];
+        int *field = &fields->columns[usual[i].role];
         *field = *field == NO_FIELD ? vector_file_field(file, usual[i].name) : *field;
     }
 }
 
-/* A role may be given several names, for files that differ. A name that no file has is a mistake. */
-static bool find_fields(void *context, struct vector_file *file, struct aligate_error *error)
+bool footprints_find_fields(struct footprint_fields *fields, const struct vector_file *file, struct aligate_error *error)
 {
-    struct reading *reading = context;
     for (int role = 0; role < ROLE_COUNT; role++) {
-        reading->fields[role] = NO_FIELD;
+        fields->columns[role] = NO_FIELD;
     }
-    for (size_t i = 0; i < reading->options->fields.count; i++) {
+    for (size_t i = 0; i < fields->flags->count; i++) {
         enum field_role role;
-        const char *name = footprints_parse_field(reading->options->fields.items[i], &role);
+        const char *name = footprints_parse_field(fields->flags->items[i], &role);
         int field = name ? vector_file_field(file, name) : NO_FIELD;
-        reading->found[i] |= field != NO_FIELD;
-        if (reading->is_last_file && !reading->found[i]) {
+        fields->is_found[i] |= field != NO_FIELD;
+        if (fields->is_last_file && !fields->is_found[i]) {
             return vector_file_lacks(file, name, error);
         }
-        if (field != NO_FIELD && reading->fields[role] == NO_FIELD) {
-            reading->fields[role] = field;
+        if (field != NO_FIELD && fields->columns[role] == NO_FIELD) {
+            fields->columns[role] = field;
         }
     }
-    find_usual_fields(reading, file);
-    if (reading->fields[ROLE_HEIGHT] == NO_FIELD) {
+    find_usual_fields(fields, file);
+    if (fields->columns[ROLE_HEIGHT] == NO_FIELD) {
         command_message("warning: %s: no --field height=NAME applies, so its roofs are unknown", file->name);
     }
     return true;
+}
+
+static bool find_fields(void *context, struct vector_file *file, struct aligate_error *error)
+{
+    return footprints_find_fields(&((struct reading *)context)->fields, file, error);
 }
 
 static double other_unit_m(double unit_m)
@@ -109,7 +100,7 @@ static double other_unit_m(double unit_m)
 static bool take_ground(struct reading *reading, struct vector_file *file, struct footing footing,
                         struct stored_building *head)
 {
-    double value = vector_file_number(file, reading->fields[ROLE_GROUND]);
+    double value = vector_file_number(file, reading->fields.columns[ROLE_GROUND]);
     if (isnan(value) || value == 0) {
         return false;
     }
@@ -132,7 +123,7 @@ static bool take_ground(struct reading *reading, struct vector_file *file, struc
         evidence->ground_excess_m += excess_m;
     }
     if (absurd) {
-        vector_file_ignore(file, reading->fields[ROLE_GROUND], "is far from the terrain");
+        vector_file_ignore(file, reading->fields.columns[ROLE_GROUND], "is far from the terrain");
         return false;
     }
     /* Either may be the wrong one. */
@@ -164,21 +155,21 @@ static void note_small_roof(struct evidence *evidence, double roof_m)
 static void take_roof_and_count(struct reading *reading, struct vector_file *file,
                                 struct stored_building *head)
 {
-    double roof_m = read_within(file, reading->fields[ROLE_HEIGHT], reading->unit_m, MIN_ROOF_M, MAX_ROOF_M);
-    double floors = ceil(read_within(file, reading->fields[ROLE_FLOORS], 1, 0.5, HIGHEST_FLOOR + 1));
+    double roof_m = read_within(file, reading->fields.columns[ROLE_HEIGHT], reading->unit_m, MIN_ROOF_M, MAX_ROOF_M);
+    double floors = ceil(read_within(file, reading->fields.columns[ROLE_FLOORS], 1, 0.5, HIGHEST_FLOOR + 1));
     if (roof_m > 0 && floors > 0) {
         bool low = roof_m < floors * MIN_STOREY_M;
         reading->evidence.counted += floors > 1;
         reading->evidence.storeys_low += floors > 1 && low;
         reading->evidence.storeys_tall += floors > 1 && roof_m > floors * MAX_STOREY_M;
         if (low || roof_m > floors * MAX_STOREY_M + EMPTY_HEIGHT_M) {
-            vector_file_ignore(file, reading->fields[ROLE_FLOORS], "does not fit the roof");
+            vector_file_ignore(file, reading->fields.columns[ROLE_FLOORS], "does not fit the roof");
             floors = 0;
         }
     }
     if (head->area_m2 <= SMALL_FOOTPRINT_M2) {
         note_small_roof(&reading->evidence,
-                        vector_file_number(file, reading->fields[ROLE_HEIGHT]) * reading->unit_m);
+                        vector_file_number(file, reading->fields.columns[ROLE_HEIGHT]) * reading->unit_m);
     }
     head->roof_m = (float)roof_m;
     head->floor_count = (uint16_t)floors;
@@ -203,9 +194,9 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
     file->stock->counts[COUNT_GROUND_FROM_TERRAIN] += !take_ground(reading, file, footing, &parts.head);
     take_roof_and_count(reading, file, &parts.head);
     struct aligate_building *identity = &parts.identity;
-    vector_file_text(file, reading->fields[ROLE_ID], identity->id, sizeof identity->id);
-    vector_file_text(file, reading->fields[ROLE_NAME], identity->name, sizeof identity->name);
-    vector_file_text(file, reading->fields[ROLE_ADDRESS], identity->address, sizeof identity->address);
+    vector_file_text(file, reading->fields.columns[ROLE_ID], identity->id, sizeof identity->id);
+    vector_file_text(file, reading->fields.columns[ROLE_NAME], identity->name, sizeof identity->name);
+    vector_file_text(file, reading->fields.columns[ROLE_ADDRESS], identity->address, sizeof identity->address);
     file->source.used++;
     reading->evidence.buildings++;
     return stock_add(file->stock, &parts, error);
@@ -277,9 +268,9 @@ bool footprints_read(struct stock *stock, const struct structures_options *optio
 {
     static const struct vector_reader reader = {
         .role = "buildings", .start = find_fields, .take = take_footprint};
-    struct reading reading = {.options = options, .unit_m = NAN};
-    reading.found = arena_allocate(&stock->arena, options->fields.count + 1, sizeof *reading.found);
-    if (!reading.found) {
+    struct reading reading = {.fields.flags = &options->fields, .unit_m = NAN};
+    reading.fields.is_found = arena_allocate(&stock->arena, options->fields.count + 1, sizeof *reading.fields.is_found);
+    if (!reading.fields.is_found) {
         return aligate_fail(error, "out of memory");
     }
     if (options->buildings_unit) {
@@ -287,7 +278,7 @@ bool footprints_read(struct stock *stock, const struct structures_options *optio
     }
     for (size_t i = 0; i < options->buildings.count; i++) {
         const char *name = options->buildings.items[i];
-        reading.is_last_file = i + 1 == options->buildings.count;
+        reading.fields.is_last_file = i + 1 == options->buildings.count;
         reading.evidence = (struct evidence){0};
         if (!vector_file_read(stock, name, &reader, &reading, error)) {
             return false;

@@ -40,12 +40,12 @@ static void append_name(char *names, size_t size, const char *name)
     snprintf(names + used, size - used, "%s%s", used ? ", " : "", clean);
 }
 
-static bool may_hold(OGRLayerH layer, bool points)
+static bool may_hold(OGRLayerH layer, const struct vector_reader *reader)
 {
     OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
     bool holds_points = type == wkbPoint || type == wkbMultiPoint;
     bool holds_lines = OGR_GT_IsCurve(type) || OGR_GT_IsSubClassOf(type, wkbMultiCurve);
-    return type == wkbUnknown || (type != wkbNone && !holds_lines && holds_points == points);
+    return type == wkbUnknown || (type != wkbNone && holds_lines == reader->lines && holds_points == reader->points);
 }
 
 static bool choose_layer(struct vector_file *file, const char *named, const struct vector_reader *reader,
@@ -56,7 +56,7 @@ static bool choose_layer(struct vector_file *file, const char *named, const stru
     int count = 0;
     for (int i = 0; i < GDALDatasetGetLayerCount(file->dataset); i++) {
         OGRLayerH layer = GDALDatasetGetLayer(file->dataset, i);
-        if (may_hold(layer, reader->points)) {
+        if (may_hold(layer, reader)) {
             file->layer = layer;
             if (wanted && strcasecmp(OGR_L_GetName(layer), wanted) == 0) {
                 return true;
@@ -66,18 +66,28 @@ static bool choose_layer(struct vector_file *file, const char *named, const stru
         }
     }
     if (count == 0) {
-        return aligate_fail(error, "it has no layer of %s", reader->points ? "points" : "polygons");
+        return aligate_fail(error, "it has no layer of %s", reader->points ? "points" : reader->lines ? "lines" : "polygons");
     }
     return (count == 1 && !named) ||
            aligate_fail(error, "write FILE#LAYER with one of its layers: %s", names);
 }
 
-static GDALDatasetH open_dataset(const char *path)
+GDALDatasetH vector_dataset_open(const char *path, struct aligate_error *error)
 {
+    VSIStatBufL status;
+    if (VSIStatL(path, &status) != 0) {
+        aligate_fail(error, "%s", strerror(errno));
+        return NULL;
+    }
+    CPLErrorReset();
     GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL, NULL, NULL);
     if (!dataset && strcasecmp(CPLGetExtension(path), "zip") == 0) {
         dataset =
             GDALOpenEx(CPLSPrintf("/vsizip/%s", path), GDAL_OF_VECTOR | GDAL_OF_READONLY, NULL, NULL, NULL);
+    }
+    if (!dataset) {
+        aligate_fail(error, "GDAL cannot open it as a vector file%s%s", CPLGetLastErrorMsg()[0] ? ": " : "",
+                     CPLGetLastErrorMsg());
     }
     return dataset;
 }
@@ -98,16 +108,8 @@ static bool open_file(struct vector_file *file, const struct vector_reader *read
     if (layer) {
         *layer++ = '\0';
     }
-    if (VSIStatL(file->path, &status) != 0) {
-        return aligate_fail(error, "%s", strerror(errno));
-    }
-    CPLErrorReset();
-    file->dataset = open_dataset(file->path);
-    if (!file->dataset) {
-        return aligate_fail(error, "GDAL cannot open it as a vector file%s%s",
-                            CPLGetLastErrorMsg()[0] ? ": " : "", CPLGetLastErrorMsg());
-    }
-    if (!choose_layer(file, layer, reader, error)) {
+    file->dataset = vector_dataset_open(file->path, error);
+    if (!file->dataset || !choose_layer(file, layer, reader, error)) {
         return false;
     }
     if (!OGR_L_GetSpatialRef(file->layer)) {
@@ -169,7 +171,7 @@ bool vector_file_read(struct stock *stock, const char *name, const struct vector
         .stock = stock, .name = name, .source = {.role = reader->role, .date_ms = ALIGATE_NO_TIME}};
     CPLPushErrorHandler(CPLQuietErrorHandler);
     bool read = open_file(&file, reader, error) && reader->start(context, &file, error) &&
-                read_features(&file, reader, context, error) && record_source(&file, error);
+                read_features(&file, reader, context, error) && (!stock || record_source(&file, error));
     if (file.transformation) {
         OCTDestroyCoordinateTransformation(file.transformation);
     }
@@ -180,6 +182,12 @@ bool vector_file_read(struct stock *stock, const char *name, const struct vector
     shape_free(&file.shape);
     free(file.path);
     return read || aligate_fail_within(error, "%s", name);
+}
+
+bool vector_file_scan(const char *name, const struct vector_reader *reader, void *context,
+                      struct aligate_error *error)
+{
+    return vector_file_read(NULL, name, reader, context, error);
 }
 
 int vector_file_field(const struct vector_file *file, const char *name)

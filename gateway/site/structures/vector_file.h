@@ -25,7 +25,7 @@ struct vector_file {
 
 struct vector_reader {
     const char *role;
-    bool points;             /* Else polygons. */
+    bool points, lines;      /* Else polygons. */
     const char *usual_layer; /* Taken, if it is there, when no layer is named. May be NULL. */
     bool (*start)(void *context, struct vector_file *file, struct aligate_error *error);
     /* Adds to source.used or off_terrain. */
@@ -37,6 +37,12 @@ struct vector_reader {
  * reader fails. */
 bool vector_file_read(struct stock *stock, const char *name, const struct vector_reader *reader,
                       void *context, struct aligate_error *error);
+
+/* The same without a pack, so the reader may call only the next three functions. */
+bool vector_file_scan(const char *name, const struct vector_reader *reader, void *context,
+                      struct aligate_error *error);
+/* A whole file, for its list of layers. NULL, with the cause, if GDAL cannot open it. */
+GDALDatasetH vector_dataset_open(const char *path, struct aligate_error *error);
 
 /* In any letter case. NO_FIELD if there is none. */
 int vector_file_field(const struct vector_file *file, const char *name);
