@@ -197,5 +197,6 @@ bool command_parse(int argc, char **argv, const struct command_option *options,
             return refuse("--%s is %s", options[i].name, "required");
         }
     }
-    return !operand_names || !operand_names[count] || refuse("%s is %s", operand_names[count], "missing");
+    return !operand_names || !operand_names[count] || operand_names[count][0] == '[' ||
+           refuse("%s is %s", operand_names[count], "missing");
 }

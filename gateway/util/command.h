@@ -43,6 +43,7 @@ struct command_option {
 };
 
 /* Reads the options, and exactly as many operands as operand_names (NULL-terminated, or NULL) has.
+ * A last name in brackets may be left out.
  * Returns false after saying what was wrong: the command then returns EXIT_USAGE. */
 bool command_parse(int argc, char **argv, const struct command_option *options,
                    const char *const *operand_names, const char **operands);

@@ -16,9 +16,9 @@ struct abbreviation {
 };
 
 /* Both tables are sorted by word. The abbreviations are those of USPS Publication 28. */
-static const struct abbreviation directions[] = {
-    {"EAST", "E"},  {"NORTH", "N"},      {"NORTHEAST", "NE"}, {"NORTHWEST", "NW"},
-    {"SOUTH", "S"}, {"SOUTHEAST", "SE"}, {"SOUTHWEST", "SW"}, {"WEST", "W"}};
+static const struct abbreviation directions[] = {{"EAST", "E"},       {"NORTH", "N"}, {"NORTHEAST", "NE"},
+                                                 {"NORTHWEST", "NW"}, {"SOUTH", "S"}, {"SOUTHEAST", "SE"},
+                                                 {"SOUTHWEST", "SW"}, {"WEST", "W"}};
 
 // clang-format off
 static const struct abbreviation types[] = {
@@ -92,7 +92,8 @@ const char *address_words(struct arena *arena, const char *const *parts)
 /* East Street and E Street are two streets: a direction that stands before the last type is the name. */
 static bool is_name(const char *const *words, size_t count, size_t at)
 {
-    static const char *const common_types[] = {"ST", "AVE", "RD", "DR", "LN", "CT", "PL", "BLVD", "WAY", NULL};
+    static const char *const common_types[] = {"ST", "AVE", "RD",   "DR",  "LN",
+                                               "CT", "PL",  "BLVD", "WAY", NULL};
     int type;
     return at + 1 < count && parse_word(words[at + 1], common_types, &type) &&
            (at + 2 == count || (at + 3 == count && at == 0 &&
@@ -106,7 +107,8 @@ const char *address_street(struct arena *arena, const char *const *parts)
     const char *words[MAX_WORDS];
     size_t count = 0;
     fold(parts, text);
-    for (char *word = strtok_r(text, " ", &rest); word && count < MAX_WORDS; word = strtok_r(NULL, " ", &rest)) {
+    for (char *word = strtok_r(text, " ", &rest); word && count < MAX_WORDS;
+         word = strtok_r(NULL, " ", &rest)) {
         words[count++] = shorten(word, types, COUNT_OF(types));
     }
     for (size_t i = 0; i < count; i++) {

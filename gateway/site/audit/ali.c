@@ -9,7 +9,6 @@
 #include <limits.h>
 #include <unistd.h>
 
-
 /* Of an ALI record, or of a site under one of its names. */
 struct entry {
     const char *street, *label, *community, *esn;
@@ -38,7 +37,9 @@ static bool take_record(void *context, const struct stored_record *stored)
     }
     struct arena *arena = &audit->arena;
     struct entry entry = {
-        .street = audit_text(audit, address_street(arena, PARTS(record->prefix_direction, record->street, record->street_suffix, record->post_direction))),
+        .street =
+            audit_text(audit, address_street(arena, PARTS(record->prefix_direction, record->street,
+                                                          record->street_suffix, record->post_direction))),
         .label = audit_text(audit, address_number(arena, PARTS(record->house_number, record->house_suffix))),
         .community = audit_text(audit, address_words(arena, PARTS(record->community))),
         .esn = audit_text(audit, address_esn(arena, PARTS(record->esn)))};
@@ -67,7 +68,8 @@ static bool read_exchange_file(struct matching *matching, const char *path, stru
         return aligate_fail(error, "%s: %s", folder, strerror(errno));
     }
     snprintf(store, sizeof store, "%s/records", folder);
-    struct import_options options = {.store_path = store, .file_path = path, .is_whole = true, .note = show_note};
+    struct import_options options = {
+        .store_path = store, .file_path = path, .is_whole = true, .note = show_note};
     field_map_init(&options.fields);
     struct import_result result;
     bool is_read = records_import(&options, &result, error) && read_store(matching, store, error);
@@ -96,7 +98,7 @@ static int compare_entries(const void *first, const void *second)
 static void index_sites(struct matching *matching)
 {
     struct plane *plane = &matching->audit->plane;
-    EACH(const struct address_site, site, &matching->audit->sites) {
+    EACH (const struct address_site, site, &matching->audit->sites) {
         struct entry entry = {site->street.name, site->label, site->community, site->esn, site->feature};
         plane_append(plane, &matching->sites, &entry, sizeof entry);
         if (strcmp(entry.street, site->street.legacy_name) != 0) {
@@ -128,11 +130,14 @@ static void match_address(struct matching *matching, const struct entry *record,
     const char *address = audit_format(audit, "%s %s, %s (%zu record%s)", record->label, record->street,
                                        record->community, count, count == 1 ? "" : "s");
     if (match) {
-        audit_flag(audit, ALI_ESN, match->feature, "%s has ESN %s in ALI and %s on the site", address, record->esn, match->esn);
+        audit_flag(audit, ALI_ESN, match->feature, "%s has ESN %s in ALI and %s on the site", address,
+                   record->esn, match->esn);
     } else if (elsewhere) {
-        audit_flag(audit, ALI_UNMATCHED, elsewhere->feature, "%s: the site is in %s", address, elsewhere->community);
+        audit_flag(audit, ALI_UNMATCHED, elsewhere->feature, "%s: the site is in %s", address,
+                   elsewhere->community);
     } else {
-        audit_flag(audit, ALI_UNMATCHED, NULL, "%s: no site %s", address, has_street ? "has that number" : "is on a street of that name");
+        audit_flag(audit, ALI_UNMATCHED, NULL, "%s: no site %s", address,
+                   has_street ? "has that number" : "is on a street of that name");
     }
 }
 

@@ -105,7 +105,8 @@ struct feature *audit_add_feature(struct audit *audit, struct layer *layer, cons
 
 const char *audit_name(struct audit *audit, const struct feature *feature)
 {
-    return *feature->id ? feature->id : audit_format(audit, "%s %" PRId64, feature->layer->name, feature->fid);
+    return *feature->id ? feature->id
+                        : audit_format(audit, "%s %" PRId64, feature->layer->name, feature->fid);
 }
 
 static bool is_near_centre(const GEOSGeometry *shape)
@@ -118,7 +119,7 @@ static void project_features(struct audit *audit)
     static const enum check geometry_checks[LAYER_KINDS] = {SITE_GEOMETRY, ROAD_GEOMETRY, ZONE_GEOMETRY,
                                                             ZONE_GEOMETRY, ZONE_GEOMETRY, BUILDING_GEOMETRY};
     struct feature **feature = audit->features.items;
-    EACH(OGRGeometryH, outline, &audit->outlines) {
+    EACH (OGRGeometryH, outline, &audit->outlines) {
         const GEOSGeometry *shape = *outline ? plane_project(&audit->plane, *outline) : NULL;
         if (shape && is_near_centre(shape)) {
             (*feature)->shape = shape;
@@ -139,7 +140,7 @@ static int compare_findings(const void *first, const void *second)
 
 static void place_findings(struct audit *audit)
 {
-    EACH(struct finding, finding, &audit->findings) {
+    EACH (struct finding, finding, &audit->findings) {
         if (!finding->shape && finding->feature) {
             finding->shape = finding->feature->shape;
         }
@@ -172,12 +173,12 @@ bool audit_run(struct audit *audit, struct aligate_error *error)
 
 void audit_free(struct audit *audit)
 {
-    EACH(OGRGeometryH, outline, &audit->outlines) {
+    EACH (OGRGeometryH, outline, &audit->outlines) {
         OGR_G_DestroyGeometry(*outline);
     }
-    struct list *lists[] = {&audit->layers, &audit->features, &audit->outlines, &audit->sites,
-                            &audit->roads,  &audit->zones,    &audit->faces,    &audit->listed_esns,
-                            &audit->findings, &audit->notes, NULL};
+    struct list *lists[] = {
+        &audit->layers, &audit->features,    &audit->outlines, &audit->sites, &audit->roads, &audit->zones,
+        &audit->faces,  &audit->listed_esns, &audit->findings, &audit->notes, NULL};
     for (struct list **list = lists; *list; list++) {
         free((*list)->items);
     }

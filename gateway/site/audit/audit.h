@@ -4,6 +4,7 @@
 
 #include "gateway/site/audit/checks.h"
 #include "gateway/site/audit/plane.h"
+#include "gateway/util/command.h"
 
 #define NOWHERE ((struct xy){NAN, NAN})
 /* A site or road this near an edge or a centerline is taken to be on it. */
@@ -16,7 +17,15 @@ struct audit_options {
     double tolerance_m, dangle_m, sliver_m;
 };
 
-enum layer_kind { LAYER_SITES, LAYER_ROADS, LAYER_ZONES, LAYER_BOUNDARY, LAYER_JURISDICTIONS, LAYER_BUILDINGS, LAYER_KINDS };
+enum layer_kind {
+    LAYER_SITES,
+    LAYER_ROADS,
+    LAYER_ZONES,
+    LAYER_BOUNDARY,
+    LAYER_JURISDICTIONS,
+    LAYER_BUILDINGS,
+    LAYER_KINDS
+};
 
 struct layer {
     enum layer_kind kind;
@@ -44,8 +53,16 @@ struct address_site {
     int number;                                                         /* Negative if it has none. */
 };
 
-enum parity { PARITY_NONE, PARITY_EVEN, PARITY_ODD, PARITY_BOTH };
-enum hand { LEFT, RIGHT };
+enum parity {
+    PARITY_NONE,
+    PARITY_EVEN,
+    PARITY_ODD,
+    PARITY_BOTH
+};
+enum hand {
+    LEFT,
+    RIGHT
+};
 
 struct range {
     int low, high;
@@ -74,7 +91,9 @@ struct block_face {
     bool is_legacy;
 };
 
-enum { SERVICE_COUNT = 4 };
+enum {
+    SERVICE_COUNT = 4
+};
 
 struct zone {
     const struct feature *feature;
@@ -102,14 +121,14 @@ struct audit {
     const struct audit_options *options;
     struct arena arena;
     struct plane plane;
-    unsigned has;                   /* Of enum need. */
-    struct list layers, features;   /* Of pointers. */
-    struct list outlines;           /* Of OGRGeometryH, one for each feature, until they are projected. */
+    unsigned has;                 /* Of enum need. */
+    struct list layers, features; /* Of pointers. */
+    struct list outlines;         /* Of OGRGeometryH, one for each feature, until they are projected. */
     struct list sites, roads, zones, faces;
-    struct list listed_esns;        /* Of texts, from the MSAG and ALI. */
+    struct list listed_esns; /* Of texts, from the MSAG and ALI. */
     struct list findings, notes;
     GEOSSTRtree *zone_tree;
-    const GEOSGeometry *boundary;   /* NULL if none was given. */
+    const GEOSGeometry *boundary; /* NULL if none was given. */
     struct ali_tally ali;
     size_t msag_rows, counts[CHECK_COUNT];
 };

@@ -34,14 +34,16 @@ static bool start_layer(void *context, struct vector_file *file, struct aligate_
 }
 
 /* NAN if it is empty or no number. */
-static double read_value(const struct reading *reading, const struct vector_file *file, enum field_role role, char text[64])
+static double read_value(const struct reading *reading, const struct vector_file *file, enum field_role role,
+                         char text[64])
 {
     double number;
     vector_file_text(file, reading->fields.columns[role], text, 64);
     return parse_number(text, &number) ? number : NAN;
 }
 
-static void check_height(struct reading *reading, const struct vector_file *file, const struct feature *feature)
+static void check_height(struct reading *reading, const struct vector_file *file,
+                         const struct feature *feature)
 {
     struct audit *audit = reading->audit;
     char text[64], floors_text[64];
@@ -52,9 +54,12 @@ static void check_height(struct reading *reading, const struct vector_file *file
     } else if (isnan(roof_m)) {
         audit_flag(audit, BUILDING_HEIGHT_IMPLAUSIBLE, feature, "its height, '%s', is not a number", text);
     } else if (roof_m < MIN_ROOF_M || roof_m > MAX_ROOF_M) {
-        audit_flag(audit, BUILDING_HEIGHT_IMPLAUSIBLE, feature, "its height, %.1f m, is not from %g to %d m", roof_m, MIN_ROOF_M, MAX_ROOF_M);
-    } else if (floors > 0 && (roof_m < floors * MIN_STOREY_M || roof_m > floors * MAX_STOREY_M + EMPTY_HEIGHT_M)) {
-        audit_flag(audit, BUILDING_HEIGHT_IMPLAUSIBLE, feature, "%.1f m for %s floors is %.1f m a storey", roof_m, floors_text, roof_m / floors);
+        audit_flag(audit, BUILDING_HEIGHT_IMPLAUSIBLE, feature, "its height, %.1f m, is not from %g to %d m",
+                   roof_m, MIN_ROOF_M, MAX_ROOF_M);
+    } else if (floors > 0 &&
+               (roof_m < floors * MIN_STOREY_M || roof_m > floors * MAX_STOREY_M + EMPTY_HEIGHT_M)) {
+        audit_flag(audit, BUILDING_HEIGHT_IMPLAUSIBLE, feature, "%.1f m for %s floors is %.1f m a storey",
+                   roof_m, floors_text, roof_m / floors);
     }
 }
 
@@ -90,7 +95,8 @@ static struct relief relief_under(const struct reading *reading, OGRGeometryH ou
     return relief;
 }
 
-static void check_ground(struct reading *reading, const struct vector_file *file, const struct feature *feature, OGRGeometryH outline)
+static void check_ground(struct reading *reading, const struct vector_file *file,
+                         const struct feature *feature, OGRGeometryH outline)
 {
     struct audit *audit = reading->audit;
     char text[64];
@@ -100,7 +106,8 @@ static void check_ground(struct reading *reading, const struct vector_file *file
         return;
     }
     audit->has |= HAS_GROUNDS;
-    struct relief relief = reading->pack && outline ? relief_under(reading, outline) : (struct relief){NAN, NAN, NAN};
+    struct relief relief =
+        reading->pack && outline ? relief_under(reading, outline) : (struct relief){NAN, NAN, NAN};
     if (isnan(relief.low_m)) {
         reading->off_terrain++;
         return;
@@ -109,9 +116,11 @@ static void check_ground(struct reading *reading, const struct vector_file *file
     double astray_m = fmax(relief.low_m - ground_m, ground_m - relief.high_m);
     if (isnan(ground_m)) {
         audit_flag(audit, BUILDING_GROUND, feature, "its ground, '%s', is not a number", text);
-    } else if (astray_m > fmax(GROUND_AGREES_M, relief.error_m) + (reading->datum == DATUM_NAD83 ? NAD83_SHIFT_M : 0)) {
-        audit_flag(audit, BUILDING_GROUND, feature, "its ground, at %.1f m, is %.1f m %s the terrain under it", ground_m,
-                   astray_m, ground_m > relief.high_m ? "above" : "below");
+    } else if (astray_m >
+               fmax(GROUND_AGREES_M, relief.error_m) + (reading->datum == DATUM_NAD83 ? NAD83_SHIFT_M : 0)) {
+        audit_flag(audit, BUILDING_GROUND, feature,
+                   "its ground, at %.1f m, is %.1f m %s the terrain under it", ground_m, astray_m,
+                   ground_m > relief.high_m ? "above" : "below");
     }
 }
 
@@ -150,13 +159,16 @@ static bool open_pack(struct reading *reading, const char *path, struct aligate_
     if (!reading->pack) {
         return false;
     }
-    const char *datum = json_string_value(json_object_get(json_object_get(site_description(reading->pack), "terrain"), "datum"));
-    return (datum && datum_parse(datum, &reading->datum)) || aligate_fail(error, "%s: it does not give its terrain's datum", path);
+    const char *datum = json_string_value(
+        json_object_get(json_object_get(site_description(reading->pack), "terrain"), "datum"));
+    return (datum && datum_parse(datum, &reading->datum)) ||
+           aligate_fail(error, "%s: it does not give its terrain's datum", path);
 }
 
 static bool read_files(struct reading *reading, struct aligate_error *error)
 {
-    static const struct vector_reader reader = {.role = "buildings", .start = start_layer, .take = take_building};
+    static const struct vector_reader reader = {
+        .role = "buildings", .start = start_layer, .take = take_building};
     struct audit *audit = reading->audit;
     const struct argument_list *files = &audit->options->buildings;
     for (size_t i = 0; i < files->count; i++) {
@@ -166,8 +178,10 @@ static bool read_files(struct reading *reading, struct aligate_error *error)
         }
     }
     if (audit_can(audit, BUILDING_GROUND) && reading->without_ground + reading->off_terrain > 0) {
-        audit_note(audit, "The ground was not compared for %zu buildings that give none or 0, and %zu off the terrain",
-                   reading->without_ground, reading->off_terrain);
+        audit_note(
+            audit,
+            "The ground was not compared for %zu buildings that give none or 0, and %zu off the terrain",
+            reading->without_ground, reading->off_terrain);
     }
     return true;
 }
@@ -183,7 +197,8 @@ bool buildings_check(struct audit *audit, struct aligate_error *error)
     if (options->buildings_unit) {
         length_unit_parse(options->buildings_unit, &reading.unit_m);
     }
-    bool is_read = (!options->site_pack || open_pack(&reading, options->site_pack, error)) && read_files(&reading, error);
+    bool is_read = (!options->site_pack || open_pack(&reading, options->site_pack, error)) &&
+                   read_files(&reading, error);
     site_close(reading.pack);
     return is_read;
 }

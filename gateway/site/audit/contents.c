@@ -5,11 +5,12 @@
 #define BESIDE_ROAD_M 5.0
 
 /* A zone that holds the point and has another ESN, unless one that holds it has this ESN. */
-static const struct zone *contradicting_zone(struct audit *audit, const GEOSGeometry *point, const char *esn, struct list *near)
+static const struct zone *contradicting_zone(struct audit *audit, const GEOSGeometry *point, const char *esn,
+                                             struct list *near)
 {
     const struct zone *found = NULL;
     plane_search(&audit->plane, audit->zone_tree, point, ON_LINE_M, near);
-    EACH(const struct zone *, zone, near) {
+    EACH (const struct zone *, zone, near) {
         if (*(*zone)->esn && GEOSPreparedIntersects((*zone)->halo, point)) {
             if (strcmp((*zone)->esn, esn) == 0) {
                 return NULL;
@@ -24,16 +25,21 @@ static void check_sites(struct audit *audit, struct list *near)
 {
     struct plane *plane = &audit->plane;
     const GEOSPreparedGeometry *area =
-        audit->boundary ? plane_prepare(plane, plane_keep(plane, GEOSBuffer(audit->boundary, ON_LINE_M, 2))) : NULL;
-    EACH(const struct address_site, site, &audit->sites) {
+        audit->boundary ? plane_prepare(plane, plane_keep(plane, GEOSBuffer(audit->boundary, ON_LINE_M, 2)))
+                        : NULL;
+    EACH (const struct address_site, site, &audit->sites) {
         const GEOSGeometry *point = site->feature->shape;
         if (point && area && !GEOSPreparedIntersects(area, point)) {
-            audit_flag(audit, SITE_GEOMETRY, site->feature, "%s %s is outside the boundary", site->label, site->street.name);
+            audit_flag(audit, SITE_GEOMETRY, site->feature, "%s %s is outside the boundary", site->label,
+                       site->street.name);
         }
-        const struct zone *zone = point && *site->esn && audit_can(audit, SITE_ESN) ? contradicting_zone(audit, point, site->esn, near) : NULL;
+        const struct zone *zone = point && *site->esn && audit_can(audit, SITE_ESN)
+                                      ? contradicting_zone(audit, point, site->esn, near)
+                                      : NULL;
         if (zone) {
-            audit_flag(audit, SITE_ESN, site->feature, "%s %s has ESN %s, but lies in the zone of ESN %s", site->label,
-                       site->street.name, site->esn, zone->esn)->other = zone->feature;
+            audit_flag(audit, SITE_ESN, site->feature, "%s %s has ESN %s, but lies in the zone of ESN %s",
+                       site->label, site->street.name, site->esn, zone->esn)
+                ->other = zone->feature;
         }
         plane_sweep(plane);
     }
@@ -46,8 +52,9 @@ static bool check_crossing(struct audit *audit, const struct road *road, struct 
     struct plane *plane = &audit->plane;
     const struct zone *crossed = NULL;
     plane_search(plane, audit->zone_tree, road->line, 0, near);
-    EACH(const struct zone *, zone, near) {
-        if ((!crossed || (!*crossed->esn && *(*zone)->esn)) && GEOSPreparedIntersects((*zone)->core, road->line) &&
+    EACH (const struct zone *, zone, near) {
+        if ((!crossed || (!*crossed->esn && *(*zone)->esn)) &&
+            GEOSPreparedIntersects((*zone)->core, road->line) &&
             !GEOSPreparedCovers((*zone)->halo, road->line)) {
             crossed = *zone;
         }
@@ -56,8 +63,10 @@ static bool check_crossing(struct audit *audit, const struct road *road, struct 
         return false;
     }
     const GEOSGeometry *edge = plane_scratch(plane, GEOSBoundary(crossed->feature->shape));
-    struct finding *finding = audit_flag(audit, ROAD_UNSPLIT_ZONE, road->feature, "%s is not split at the edge of %s in %s", road->street.name,
-                   *crossed->esn ? audit_format(audit, "ESN %s", crossed->esn) : audit_name(audit, crossed->feature), crossed->cover);
+    struct finding *finding = audit_flag(
+        audit, ROAD_UNSPLIT_ZONE, road->feature, "%s is not split at the edge of %s in %s", road->street.name,
+        *crossed->esn ? audit_format(audit, "ESN %s", crossed->esn) : audit_name(audit, crossed->feature),
+        crossed->cover);
     finding->other = crossed->feature;
     finding->at = point_on(plane_scratch(plane, GEOSIntersection(road->line, edge)));
     return *crossed->esn;
@@ -68,17 +77,21 @@ static const GEOSGeometry *point_beside(struct plane *plane, const GEOSGeometry 
     double middle_m = length_m(line) / 2;
     struct xy before = point_along(line, middle_m * 0.99), after = point_along(line, middle_m * 1.01);
     double scale = (hand == LEFT ? BESIDE_ROAD_M : -BESIDE_ROAD_M) / fmax(xy_distance_m(before, after), 1e-9);
-    return plane_point(plane, (struct xy){before.x - (after.y - before.y) * scale, before.y + (after.x - before.x) * scale});
+    return plane_point(
+        plane, (struct xy){before.x - (after.y - before.y) * scale, before.y + (after.x - before.x) * scale});
 }
 
 static void check_road_esns(struct audit *audit, const struct road *road, struct list *near)
 {
     for (enum hand hand = LEFT; hand <= RIGHT; hand++) {
         const char *esn = road->sides[hand].esn;
-        const struct zone *zone = *esn ? contradicting_zone(audit, point_beside(&audit->plane, road->line, hand), esn, near) : NULL;
+        const struct zone *zone =
+            *esn ? contradicting_zone(audit, point_beside(&audit->plane, road->line, hand), esn, near) : NULL;
         if (zone) {
-            audit_flag(audit, ROAD_ESN, road->feature, "%s has ESN %s on its %s, but the zone there has ESN %s",
-                       road->street.name, esn, hand == LEFT ? "left" : "right", zone->esn)->other = zone->feature;
+            audit_flag(audit, ROAD_ESN, road->feature,
+                       "%s has ESN %s on its %s, but the zone there has ESN %s", road->street.name, esn,
+                       hand == LEFT ? "left" : "right", zone->esn)
+                ->other = zone->feature;
         }
     }
 }
@@ -87,7 +100,7 @@ void zones_check_contents(struct audit *audit)
 {
     struct list near = {0};
     check_sites(audit, &near);
-    EACH(const struct road, road, &audit->roads) {
+    EACH (const struct road, road, &audit->roads) {
         if (road->line && !road->is_duplicate && !check_crossing(audit, road, &near) && !road->is_reversed &&
             audit_can(audit, ROAD_ESN)) {
             check_road_esns(audit, road, &near);
@@ -115,16 +128,17 @@ void zones_check_esns(struct audit *audit)
     }
     struct list zoned = {0};
     list_sort(&audit->listed_esns, sizeof(void *), compare_texts);
-    EACH(const struct zone, zone, &audit->zones) {
+    EACH (const struct zone, zone, &audit->zones) {
         plane_append(&audit->plane, &zoned, &zone->esn, sizeof zone->esn);
         /* A zone may well have no subscriber, so ALI alone proves nothing. */
         if (*zone->esn && audit->has & HAS_MSAG_ESNS && !is_listed(&audit->listed_esns, zone->esn)) {
-            audit_flag(audit, ZONE_ESN, zone->feature, "ESN %s has a zone, but is not in the MSAG", zone->esn);
+            audit_flag(audit, ZONE_ESN, zone->feature, "ESN %s has a zone, but is not in the MSAG",
+                       zone->esn);
         }
     }
     list_sort(&zoned, sizeof(void *), compare_texts);
     const char *last = "";
-    EACH(const char *, esn, &audit->listed_esns) {
+    EACH (const char *, esn, &audit->listed_esns) {
         if (strcmp(*esn, last) != 0 && !is_listed(&zoned, *esn)) {
             audit_flag(audit, ZONE_ESN, NULL, "ESN %s is in the MSAG or ALI, but has no zone", *esn);
         }

@@ -20,11 +20,19 @@ static const struct {
     enum check attribute_check, geometry_check;
     unsigned gives;
 } kinds[] = {
-    [LAYER_SITES] = {"sites", PARTS("SiteStructureAddressPoint", "SiteStructureAddressPoints", "SSAP"), 0, SITE_ATTRIBUTE, SITE_GEOMETRY, HAS_SITES},
-    [LAYER_ROADS] = {"roads", PARTS("RoadCenterLine", "RoadCenterLines", "RCL"), 1, ROAD_ATTRIBUTE, ROAD_GEOMETRY, HAS_ROADS},
-    [LAYER_ZONES] = {"zones", PARTS("PsapPolygon", "PolicePolygon", "FirePolygon", "EmsPolygon", "ServiceBoundaryPolygon", "ESZ", "EszPolygon", "EmergencyServiceZone", "EmergencyServiceZones"), 2, ZONE_ATTRIBUTE, ZONE_GEOMETRY, HAS_ZONES | HAS_OUTLINES},
-    [LAYER_BOUNDARY] = {"boundary", PARTS("ProvisioningPolygon", "ProvisioningBoundary"), 2, ZONE_ATTRIBUTE, ZONE_GEOMETRY, HAS_OUTLINES},
-    [LAYER_JURISDICTIONS] = {"towns", PARTS("A2Polygon", "A3Polygon"), 2, ZONE_ATTRIBUTE, ZONE_GEOMETRY, HAS_JURISDICTIONS | HAS_OUTLINES},
+    [LAYER_SITES] = {"sites", PARTS("SiteStructureAddressPoint", "SiteStructureAddressPoints", "SSAP"), 0,
+                     SITE_ATTRIBUTE, SITE_GEOMETRY, HAS_SITES},
+    [LAYER_ROADS] = {"roads", PARTS("RoadCenterLine", "RoadCenterLines", "RCL"), 1, ROAD_ATTRIBUTE,
+                     ROAD_GEOMETRY, HAS_ROADS},
+    [LAYER_ZONES] = {"zones",
+                     PARTS("PsapPolygon", "PolicePolygon", "FirePolygon", "EmsPolygon",
+                           "ServiceBoundaryPolygon", "ESZ", "EszPolygon", "EmergencyServiceZone",
+                           "EmergencyServiceZones"),
+                     2, ZONE_ATTRIBUTE, ZONE_GEOMETRY, HAS_ZONES | HAS_OUTLINES},
+    [LAYER_BOUNDARY] = {"boundary", PARTS("ProvisioningPolygon", "ProvisioningBoundary"), 2, ZONE_ATTRIBUTE,
+                        ZONE_GEOMETRY, HAS_OUTLINES},
+    [LAYER_JURISDICTIONS] = {"towns", PARTS("A2Polygon", "A3Polygon"), 2, ZONE_ATTRIBUTE, ZONE_GEOMETRY,
+                             HAS_JURISDICTIONS | HAS_OUTLINES},
 };
 
 struct reading {
@@ -65,10 +73,12 @@ static const char *read_esn(struct reading *reading, int shift, unsigned gives)
 
 static struct street read_street(struct reading *reading)
 {
-    const char *name = *value(reading, F_STREET) ? spelled(reading, address_street, F_PRE_MODIFIER, F_POST_MODIFIER) : "";
-    const char *legacy = *value(reading, F_LEGACY_STREET)
-                             ? spelled(reading, address_street, F_LEGACY_PRE_DIRECTION, F_LEGACY_POST_DIRECTION)
-                             : name;
+    const char *name =
+        *value(reading, F_STREET) ? spelled(reading, address_street, F_PRE_MODIFIER, F_POST_MODIFIER) : "";
+    const char *legacy =
+        *value(reading, F_LEGACY_STREET)
+            ? spelled(reading, address_street, F_LEGACY_PRE_DIRECTION, F_LEGACY_POST_DIRECTION)
+            : name;
     return (struct street){*name ? name : legacy, legacy};
 }
 
@@ -90,7 +100,8 @@ static int read_number(const struct reading *reading, int attribute)
     return parse_integer(value(reading, attribute), 0, MAX_ADDRESS_NUMBER, &number) ? (int)number : -1;
 }
 
-static void check_coordinate(struct reading *reading, const struct feature *feature, int attribute, double degrees)
+static void check_coordinate(struct reading *reading, const struct feature *feature, int attribute,
+                             double degrees)
 {
     double stated;
     const char *text = value(reading, attribute);
@@ -109,15 +120,16 @@ static void check_site_is_named(struct reading *reading, const struct address_si
         audit_flag(reading->audit, SITE_ATTRIBUTE, site->feature, "%s is empty", attributes->names[F_STREET]);
     }
     if (!has_number && !is_named && attributes->columns[F_NUMBER] != NO_FIELD) {
-        audit_flag(reading->audit, SITE_ATTRIBUTE, site->feature, "%s is empty, and it is no landmark or milepost",
-                   attributes->names[F_NUMBER]);
+        audit_flag(reading->audit, SITE_ATTRIBUTE, site->feature,
+                   "%s is empty, and it is no landmark or milepost", attributes->names[F_NUMBER]);
     }
 }
 
 static void take_site(struct reading *reading, const struct feature *feature, OGRGeometryH outline)
 {
     struct audit *audit = reading->audit;
-    const char *const *label = PARTS(value(reading, F_NUMBER_PREFIX), value(reading, F_NUMBER), value(reading, F_NUMBER_SUFFIX));
+    const char *const *label =
+        PARTS(value(reading, F_NUMBER_PREFIX), value(reading, F_NUMBER), value(reading, F_NUMBER_SUFFIX));
     struct address_site site = {.feature = feature,
                                 .street = read_street(reading),
                                 .prefix = words(reading, F_NUMBER_PREFIX),
@@ -148,7 +160,8 @@ static struct range read_range(struct reading *reading, struct road *road, int s
     const char *const *names = reading->attributes.names + shift;
     road->counts_down |= from > to && to > 0;
     if (from > 0 && to == 0) {
-        audit_flag(reading->audit, ROAD_ATTRIBUTE, road->feature, "%s is %d, but %s is 0", names[F_FROM], from, names[F_TO]);
+        audit_flag(reading->audit, ROAD_ATTRIBUTE, road->feature, "%s is %d, but %s is 0", names[F_FROM],
+                   from, names[F_TO]);
         return range_between(0, 0);
     }
     if (parse_word(value(reading, F_PARITY + shift), PARTS("Z", "E", "O", "B"), &stated)) {
@@ -167,11 +180,13 @@ static void take_road(struct reading *reading, const struct feature *feature)
     int kind;
     struct road road = {.feature = feature,
                         .street = read_street(reading),
-                        .may_bridge = parse_word(value(reading, F_ROAD_CLASS), PARTS("Primary", "Ramp"), &kind)};
+                        .may_bridge =
+                            parse_word(value(reading, F_ROAD_CLASS), PARTS("Primary", "Ramp"), &kind)};
     for (int hand = LEFT; hand <= RIGHT; hand++) {
         int shift = hand * ON_RIGHT;
-        road.sides[hand] = (struct side){read_range(reading, &road, shift), words(reading, F_NUMBER_PREFIX + shift),
-                                         read_community(reading, shift), read_esn(reading, shift, HAS_ROAD_ESNS)};
+        road.sides[hand] =
+            (struct side){read_range(reading, &road, shift), words(reading, F_NUMBER_PREFIX + shift),
+                          read_community(reading, shift), read_esn(reading, shift, HAS_ROAD_ESNS)};
         reading->audit->has |= road.sides[hand].range.parity && *road.street.name ? HAS_RANGES : 0;
     }
     plane_append(&reading->audit->plane, &reading->audit->roads, &road, sizeof road);
@@ -191,11 +206,12 @@ static void take_zone(struct reading *reading, const struct feature *feature)
     const struct layer *layer = reading->layer;
     const char *urn = value(reading, F_SERVICE_URN), *display_name = value(reading, F_DISPLAY_NAME);
     bool is_combined = strcasecmp(layer->name, "ServiceBoundaryPolygon") == 0;
-    struct zone zone = {.feature = feature,
-                        .cover = is_combined ? audit_format(audit, "%s %s", layer->name, urn) : layer->name,
-                        .name = audit_format(audit, "%s", *display_name ? display_name : value(reading, F_AGENCY)),
-                        .esn = read_esn(reading, 0, HAS_ESN_ZONES),
-                        .may_leave_gaps = is_combined && !is_everywhere(urn)};
+    struct zone zone = {
+        .feature = feature,
+        .cover = is_combined ? audit_format(audit, "%s %s", layer->name, urn) : layer->name,
+        .name = audit_format(audit, "%s", *display_name ? display_name : value(reading, F_AGENCY)),
+        .esn = read_esn(reading, 0, HAS_ESN_ZONES),
+        .may_leave_gaps = is_combined && !is_everywhere(urn)};
     for (int i = 0; i < SERVICE_COUNT; i++) {
         zone.agencies[i] = words(reading, F_PSAP + i);
         audit->has |= *zone.agencies[i] ? HAS_AGENCIES : 0;
@@ -228,7 +244,8 @@ static bool take_feature(void *context, struct vector_file *file, struct aligate
     }
     const char *fault;
     OGRGeometryH outline = plane_read(file, kinds[kind].dimension, &fault);
-    const struct feature *feature = audit_add_feature(audit, reading->layer, file, value(reading, F_NGUID), outline);
+    const struct feature *feature =
+        audit_add_feature(audit, reading->layer, file, value(reading, F_NGUID), outline);
     if (!feature) {
         return aligate_fail(error, "%s", audit->plane.failure.message);
     }
@@ -259,12 +276,14 @@ static bool start_layer(void *context, struct vector_file *file, struct aligate_
     return true;
 }
 
-static bool read_layer(struct reading *reading, enum layer_kind kind, const char *name, struct aligate_error *error)
+static bool read_layer(struct reading *reading, enum layer_kind kind, const char *name,
+                       struct aligate_error *error)
 {
     const struct vector_reader reader = {.role = kinds[kind].role,
                                          .points = kinds[kind].dimension == 0,
                                          .lines = kinds[kind].dimension == 1,
-                                         .usual_layer = kind == LAYER_ZONES ? NULL : kinds[kind].standard_names[0],
+                                         .usual_layer =
+                                             kind == LAYER_ZONES ? NULL : kinds[kind].standard_names[0],
                                          .start = start_layer,
                                          .take = take_feature};
     reading->attributes.kind = kind;
@@ -273,7 +292,8 @@ static bool read_layer(struct reading *reading, enum layer_kind kind, const char
         return false;
     }
     if (reading->out_of_force > 0) {
-        audit_note(reading->audit, "%s: %zu features have expired or are not yet effective, and were left out",
+        audit_note(reading->audit,
+                   "%s: %zu features have expired or are not yet effective, and were left out",
                    reading->layer->name, reading->out_of_force);
     } else if (reading->layer->count == 0) {
         audit_note(reading->audit, "%s is empty", reading->layer->name);
@@ -297,7 +317,7 @@ static bool is_standard_name(enum layer_kind kind, const char *name)
 
 static bool was_read(const struct audit *audit, const char *path, const char *name)
 {
-    EACH(struct layer *, layer, &audit->layers) {
+    EACH (struct layer *, layer, &audit->layers) {
         if (strcmp((*layer)->file, path) == 0 && strcmp((*layer)->name, name) == 0) {
             return true;
         }
@@ -328,12 +348,13 @@ static bool read_dataset(struct reading *reading, const struct argument_list *co
         }
     }
     GDALClose(dataset);
-    return is_read && (has_standard_layer ||
-                       aligate_fail(error,
-                                    "%s: no layer has a standard name, such as SiteStructureAddressPoint, "
-                                    "RoadCenterLine or PsapPolygon; give each as --sites, --roads, --zones or "
-                                    "--buildings FILE#LAYER",
-                                    audit->options->dataset));
+    return is_read &&
+           (has_standard_layer ||
+            aligate_fail(error,
+                         "%s: no layer has a standard name, such as SiteStructureAddressPoint, "
+                         "RoadCenterLine or PsapPolygon; give each as --sites, --roads, --zones or "
+                         "--buildings FILE#LAYER",
+                         audit->options->dataset));
 }
 
 static int compare_ids(const void *first, const void *second)
@@ -347,17 +368,18 @@ static int compare_ids(const void *first, const void *second)
 static void check_ids_are_unique(struct audit *audit)
 {
     struct list sorted = {0};
-    EACH(struct feature *, feature, &audit->features) {
+    EACH (struct feature *, feature, &audit->features) {
         if (*(*feature)->id) {
             plane_append(&audit->plane, &sorted, feature, sizeof(void *));
         }
     }
     list_sort(&sorted, sizeof(void *), compare_ids);
     const struct feature *first = NULL;
-    EACH(const struct feature *, feature, &sorted) {
+    EACH (const struct feature *, feature, &sorted) {
         if (first && first->layer == (*feature)->layer && strcmp(first->id, (*feature)->id) == 0) {
             audit_flag(audit, kinds[first->layer->kind].attribute_check, *feature,
-                       "its NGUID is also that of feature %lld", (long long)first->fid)->other = first;
+                       "its NGUID is also that of feature %lld", (long long)first->fid)
+                ->other = first;
         } else {
             first = *feature;
         }
@@ -382,7 +404,8 @@ static bool read_all(struct reading *reading, struct aligate_error *error)
     }
     for (size_t i = 0; i < options->layer_fields.count; i++) {
         if (!reading->is_flag_used[i]) {
-            return aligate_fail(error, "--field %s: no layer has a field of that name", options->layer_fields.items[i]);
+            return aligate_fail(error, "--field %s: no layer has a field of that name",
+                                options->layer_fields.items[i]);
         }
     }
     return true;
@@ -390,8 +413,8 @@ static bool read_all(struct reading *reading, struct aligate_error *error)
 
 bool layers_read(struct audit *audit, struct aligate_error *error)
 {
-    struct reading reading = {.audit = audit,
-                              .is_flag_used = CPLCalloc(audit->options->layer_fields.count + 1, sizeof(bool))};
+    struct reading reading = {
+        .audit = audit, .is_flag_used = CPLCalloc(audit->options->layer_fields.count + 1, sizeof(bool))};
     struct tm today;
     strftime(reading.today, sizeof reading.today, "%Y%m%d", gmtime_r(&(time_t){time(NULL)}, &today));
     bool is_read = read_all(&reading, error);

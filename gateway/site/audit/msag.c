@@ -6,7 +6,17 @@
 
 #include <cpl_conv.h>
 
-enum { PRE_DIRECTION, STREET, SUFFIX, POST_DIRECTION, LOW, HIGH, PARITY, COMMUNITY, ESN };
+enum {
+    PRE_DIRECTION,
+    STREET,
+    SUFFIX,
+    POST_DIRECTION,
+    LOW,
+    HIGH,
+    PARITY,
+    COMMUNITY,
+    ESN
+};
 
 static const struct csv_column columns[] = {
     [PRE_DIRECTION] = {"prefix_direction", false, {"dir", "predir", "prd", "pre_direction"}},
@@ -33,17 +43,20 @@ static bool read_end(const struct csv_table *table, size_t column, int *number, 
         return false;
     }
     if (!(value >= 0 && value <= INT32_MAX / 2 && value == floor(value))) {
-        return csv_table_fail(table, error, "%s is '%s', not an address number", columns[column].name, csv_table_text(table, column));
+        return csv_table_fail(table, error, "%s is '%s', not an address number", columns[column].name,
+                              csv_table_text(table, column));
     }
     *number = (int)value;
     return true;
 }
 
-static bool read_row(struct audit *audit, const struct csv_table *table, struct row *row, struct aligate_error *error)
+static bool read_row(struct audit *audit, const struct csv_table *table, struct row *row,
+                     struct aligate_error *error)
 {
     int low = 0, high = 0, parity = 2;
     const char *stated = csv_table_text(table, PARITY);
-    if (!csv_table_check_row(table, error) || !read_end(table, LOW, &low, error) || !read_end(table, HIGH, &high, error)) {
+    if (!csv_table_check_row(table, error) || !read_end(table, LOW, &low, error) ||
+        !read_end(table, HIGH, &high, error)) {
         return false;
     }
     if (*stated && !parse_word(stated, PARTS("E", "O", "B", "even", "odd", "both"), &parity)) {
@@ -53,7 +66,8 @@ static bool read_row(struct audit *audit, const struct csv_table *table, struct 
     const char *const *street = PARTS(csv_table_text(table, PRE_DIRECTION), csv_table_text(table, STREET),
                                       csv_table_text(table, SUFFIX), csv_table_text(table, POST_DIRECTION));
     *row = (struct row){.street = audit_text(audit, address_street(arena, street)),
-                        .community = audit_text(audit, address_words(arena, PARTS(csv_table_text(table, COMMUNITY)))),
+                        .community =
+                            audit_text(audit, address_words(arena, PARTS(csv_table_text(table, COMMUNITY)))),
                         .esn = audit_text(audit, address_esn(arena, PARTS(csv_table_text(table, ESN)))),
                         .range = range_between(low, high),
                         .line = csv_table_line(table)};
@@ -91,13 +105,15 @@ static struct range first_missing(struct face_run run, const struct row *row, en
     return wanted;
 }
 
-static void check_range(struct audit *audit, struct face_run run, const struct row *row, const struct feature *nearest)
+static void check_range(struct audit *audit, struct face_run run, const struct row *row,
+                        const struct feature *nearest)
 {
     struct range even = first_missing(run, row, PARITY_EVEN), odd = first_missing(run, row, PARITY_ODD);
     struct range missing = !odd.parity || (even.parity && even.low < odd.low) ? even : odd;
     if (missing.parity) {
-        audit_flag(audit, MSAG_RANGE, nearest, "%s: no road has the %s numbers %d to %d", describe(audit, row),
-                   missing.parity == PARITY_ODD ? "odd" : "even", missing.low, missing.high);
+        audit_flag(audit, MSAG_RANGE, nearest, "%s: no road has the %s numbers %d to %d",
+                   describe(audit, row), missing.parity == PARITY_ODD ? "odd" : "even", missing.low,
+                   missing.high);
     }
 }
 
@@ -118,8 +134,10 @@ static void check_row(struct audit *audit, const struct row *row, bool *is_road_
         }
     }
     if (!nearest && row->range.parity) {
-        audit_flag(audit, MSAG_STREET, run.first < run.end ? run.first->road->feature : NULL, "%s: %s", describe(audit, row),
-                   run.first < run.end ? "that road is only in other communities" : "no road with a range has that name");
+        audit_flag(audit, MSAG_STREET, run.first < run.end ? run.first->road->feature : NULL, "%s: %s",
+                   describe(audit, row),
+                   run.first < run.end ? "that road is only in other communities"
+                                       : "no road with a range has that name");
     } else if (nearest) {
         check_range(audit, run, row, nearest->road->feature);
     }
@@ -133,19 +151,23 @@ static void check_row(struct audit *audit, const struct row *row, bool *is_road_
 static void check_unlisted(struct audit *audit, bool *is_road_listed)
 {
     const struct road *roads = audit->roads.items;
-    EACH(const struct block_face, face, &audit->faces) {
+    EACH (const struct block_face, face, &audit->faces) {
         if (face->is_legacy || is_road_listed[2 * (face->road - roads) + face->hand]) {
             continue;
         }
         const char *community = face_side(face)->community;
-        audit_flag(audit, MSAG_STREET, face->road->feature, "%s%s%s is not in the MSAG", face->street, *community ? ", " : "", community);
-        for (const struct block_face *same = face, *end = faces_of_street(audit, face->street).end; same < end; same++) {
-            is_road_listed[2 * (same->road - roads) + same->hand] |= strcmp(face_side(same)->community, community) == 0;
+        audit_flag(audit, MSAG_STREET, face->road->feature, "%s%s%s is not in the MSAG", face->street,
+                   *community ? ", " : "", community);
+        for (const struct block_face *same = face, *end = faces_of_street(audit, face->street).end;
+             same < end; same++) {
+            is_road_listed[2 * (same->road - roads) + same->hand] |=
+                strcmp(face_side(same)->community, community) == 0;
         }
     }
 }
 
-static bool check_rows(struct audit *audit, struct csv_table *table, bool *is_road_listed, struct aligate_error *error)
+static bool check_rows(struct audit *audit, struct csv_table *table, bool *is_road_listed,
+                       struct aligate_error *error)
 {
     while (csv_table_next(table)) {
         struct row row = {"", "", "", {0}, 0};

@@ -45,7 +45,8 @@ static void take_lines(struct audit *audit)
         }
         set_line(audit, road, GEOSGetGeometryN(shape, 0));
         if (part_count(shape) > 1) {
-            audit_flag(audit, ROAD_GEOMETRY, road->feature, "%s is in %d separate parts", name_of(road), part_count(shape));
+            audit_flag(audit, ROAD_GEOMETRY, road->feature, "%s is in %d separate parts", name_of(road),
+                       part_count(shape));
         }
         struct road part = *road;
         part.counts_down = false;
@@ -73,7 +74,8 @@ static bool is_same_line(const struct road *a, const struct road *b)
 {
     double within_m = fmin(ON_LINE_M, length_m(a->line) / 4), apart_m = INFINITY;
     struct extent box_a = extent_of(a->line), box_b = extent_of(b->line);
-    return xy_distance_m(box_a.low, box_b.low) <= 2 * within_m && xy_distance_m(box_a.high, box_b.high) <= 2 * within_m &&
+    return xy_distance_m(box_a.low, box_b.low) <= 2 * within_m &&
+           xy_distance_m(box_a.high, box_b.high) <= 2 * within_m &&
            GEOSHausdorffDistance(a->line, b->line, &apart_m) && apart_m <= within_m;
 }
 
@@ -86,9 +88,12 @@ static double shared_length_m(struct network *network, const struct road *road, 
     for (int end = 0; end < 2 && exact_m <= ON_LINE_M; end++) {
         double length = length_m(road->line), step_m = fmin(5, length);
         struct xy inward = point_along(road->line, end ? length - step_m : step_m);
-        if (step_m > ON_LINE_M && distance_m(plane_point(network->plane, inward), other->line) <= network->tolerance_m / 2 &&
-            distance_m(plane_point(network->plane, road->ends[end]), other->line) <= network->tolerance_m / 2 &&
-            !(step_m == length && ends_at(network, other, road->ends[0]) && ends_at(network, other, road->ends[1]))) {
+        if (step_m > ON_LINE_M &&
+            distance_m(plane_point(network->plane, inward), other->line) <= network->tolerance_m / 2 &&
+            distance_m(plane_point(network->plane, road->ends[end]), other->line) <=
+                network->tolerance_m / 2 &&
+            !(step_m == length && ends_at(network, other, road->ends[0]) &&
+              ends_at(network, other, road->ends[1]))) {
             const GEOSGeometry *band = plane_grow(network->plane, other->line, network->tolerance_m);
             return length_m(plane_scratch(network->plane, GEOSIntersection(road->line, band)));
         }
@@ -96,9 +101,11 @@ static double shared_length_m(struct network *network, const struct road *road, 
     return exact_m;
 }
 
-static void note_crossing(struct network *network, const struct road *road, const struct road *other, struct xy at)
+static void note_crossing(struct network *network, const struct road *road, const struct road *other,
+                          struct xy at)
 {
-    plane_append(network->plane, &network->crossings, &(struct crossing){road, other, at}, sizeof(struct crossing));
+    plane_append(network->plane, &network->crossings, &(struct crossing){road, other, at},
+                 sizeof(struct crossing));
 }
 
 static void compare_roads(struct network *network, struct road *earlier, struct road *road)
@@ -108,7 +115,8 @@ static void compare_roads(struct network *network, struct road *earlier, struct 
         road->is_duplicate = true;
         join(network, earlier, road);
         audit_flag(audit, ROAD_DUPLICATE, road->feature, "%s repeats the line of %s", name_of(road),
-                   audit_name(audit, earlier->feature))->other = earlier->feature;
+                   audit_name(audit, earlier->feature))
+            ->other = earlier->feature;
         return;
     }
     if (distance_m(earlier->line, road->line) > network->tolerance_m) {
@@ -120,7 +128,8 @@ static void compare_roads(struct network *network, struct road *earlier, struct 
     shared_m = shared_m > ON_LINE_M ? shared_m : shared_length_m(network, earlier, road, meeting);
     if (shared_m > ON_LINE_M) {
         audit_flag(audit, ROAD_DUPLICATE, road->feature, "%s lies on %s for %.0f m", name_of(road),
-                   audit_name(audit, earlier->feature), shared_m)->other = earlier->feature;
+                   audit_name(audit, earlier->feature), shared_m)
+            ->other = earlier->feature;
         return;
     }
     for (int i = 0; !road->may_bridge && !earlier->may_bridge && i < part_count(meeting); i++) {
@@ -135,7 +144,7 @@ static void compare_roads(struct network *network, struct road *earlier, struct 
 static void compare_with_neighbours(struct network *network, struct road *road)
 {
     plane_search(network->plane, network->tree, road->line, ON_LINE_M + network->tolerance_m, &network->near);
-    EACH(struct road *, other, &network->near) {
+    EACH (struct road *, other, &network->near) {
         if (*other < road && !(*other)->is_duplicate && !road->is_duplicate) {
             compare_roads(network, *other, road);
         }
@@ -169,7 +178,7 @@ static void check_end(struct network *network, const struct road *road, int end,
     double nearest_m = audit->options->dangle_m;
     bool is_joined = xy_distance_m(road->ends[0], road->ends[1]) <= network->tolerance_m;
     plane_search(network->plane, network->tree, point, nearest_m, &network->near);
-    EACH(const struct road *, each, &network->near) {
+    EACH (const struct road *, each, &network->near) {
         const struct road *other = *each;
         double apart_m = other == road || other->is_duplicate ? INFINITY : distance_m(point, other->line);
         is_joined |= apart_m <= network->tolerance_m;
@@ -188,8 +197,9 @@ static void check_end(struct network *network, const struct road *road, int end,
         /* So that the same break is not reported again as an island. */
         join(network, road, nearest);
         bool overshoots = distance_m(road->line, nearest->line) <= network->tolerance_m;
-        struct finding *finding = audit_flag(audit, ROAD_DANGLE, road->feature, "%s ends %.1f m %s %s", name_of(road),
-                                             nearest_m, overshoots ? "past" : "short of", name_of(nearest));
+        struct finding *finding =
+            audit_flag(audit, ROAD_DANGLE, road->feature, "%s ends %.1f m %s %s", name_of(road), nearest_m,
+                       overshoots ? "past" : "short of", name_of(nearest));
         finding->at = at;
         finding->other = nearest->feature;
     }
@@ -223,11 +233,11 @@ static void flag_crossings(struct network *network)
 {
     list_sort(&network->crossings, sizeof(struct crossing), compare_crossings);
     const struct crossing *last = NULL;
-    EACH(const struct crossing, crossing, &network->crossings) {
+    EACH (const struct crossing, crossing, &network->crossings) {
         if (!last || last->road != crossing->road || xy_distance_m(last->at, crossing->at) > ON_LINE_M) {
-            struct finding *finding =
-                audit_flag(network->audit, ROAD_UNSPLIT_INTERSECTION, crossing->road->feature,
-                           "%s is not split where it meets %s", name_of(crossing->road), name_of(crossing->other));
+            struct finding *finding = audit_flag(network->audit, ROAD_UNSPLIT_INTERSECTION,
+                                                 crossing->road->feature, "%s is not split where it meets %s",
+                                                 name_of(crossing->road), name_of(crossing->other));
             finding->at = crossing->at;
             finding->other = crossing->other->feature;
         }
@@ -252,7 +262,8 @@ static void flag_islands(struct network *network)
             plane, plane_keep(plane, GEOSGeom_clone(plane_grow(plane, audit->boundary, -ON_LINE_M))));
         for (size_t i = 0; i < count; i++) {
             size_t group = groups_find(network->groups, i);
-            if (sizes[group] && network->roads[i].line && !GEOSPreparedCovers(inland, network->roads[i].line)) {
+            if (sizes[group] && network->roads[i].line &&
+                !GEOSPreparedCovers(inland, network->roads[i].line)) {
                 sizes[group] = 0;
             }
         }
@@ -261,7 +272,8 @@ static void flag_islands(struct network *network)
         size_t *size = &sizes[groups_find(network->groups, i)];
         if (*size && network->roads[i].line) {
             audit_flag(audit, ROAD_ISLAND, network->roads[i].feature,
-                       "%s is cut off from the other roads, in a group of %zu", name_of(&network->roads[i]), *size);
+                       "%s is cut off from the other roads, in a group of %zu", name_of(&network->roads[i]),
+                       *size);
             *size = 0;
         }
     }
@@ -280,14 +292,14 @@ void network_check(struct audit *audit)
                               .tree = plane_tree(&audit->plane),
                               .groups = groups_new(audit->roads.count),
                               .tolerance_m = audit->options->tolerance_m};
-    EACH(struct road, road, &audit->roads) {
+    EACH (struct road, road, &audit->roads) {
         if (road->line) {
             GEOSSTRtree_insert(network.tree, road->line, road);
         }
     }
     struct progress progress = progress_start("network", 2 * audit->roads.count);
     for (int pass = 0; pass < 2; pass++) {
-        EACH(struct road, road, &audit->roads) {
+        EACH (struct road, road, &audit->roads) {
             if (road->line && !road->is_duplicate) {
                 (pass == 0 ? compare_with_neighbours : check_ends)(&network, road);
             }

@@ -103,7 +103,7 @@ static struct place median_place(const struct list *geometries)
     size_t count = 0;
     double *lats = CPLCalloc(geometries->count + 1, sizeof *lats);
     double *lons = CPLCalloc(geometries->count + 1, sizeof *lons);
-    EACH(OGRGeometryH, geometry, geometries) {
+    EACH (OGRGeometryH, geometry, geometries) {
         if (*geometry) {
             OGREnvelope box;
             OGR_G_GetEnvelope(*geometry, &box);
@@ -140,7 +140,7 @@ bool plane_open(struct plane *plane, const struct list *geometries, struct aliga
 
 static void destroy_each(struct list *geometries)
 {
-    EACH(GEOSGeometry *, geometry, geometries) {
+    EACH (GEOSGeometry *, geometry, geometries) {
         GEOSGeom_destroy(*geometry);
     }
     geometries->count = 0;
@@ -151,10 +151,10 @@ void plane_close(struct plane *plane)
     if (!plane->empty) {
         return;
     }
-    EACH(GEOSSTRtree *, tree, &plane->trees) {
+    EACH (GEOSSTRtree *, tree, &plane->trees) {
         GEOSSTRtree_destroy(*tree);
     }
-    EACH(const GEOSPreparedGeometry *, prepared, &plane->prepared) {
+    EACH (const GEOSPreparedGeometry *, prepared, &plane->prepared) {
         GEOSPreparedGeom_destroy(*prepared);
     }
     destroy_each(&plane->scratch);
@@ -271,7 +271,7 @@ const GEOSGeometry *plane_union(struct plane *plane, const struct list *geometri
 {
     GEOSGeometry **copies = CPLCalloc(geometries->count + 1, sizeof(void *));
     unsigned count = 0;
-    EACH(const GEOSGeometry *, geometry, geometries) {
+    EACH (const GEOSGeometry *, geometry, geometries) {
         copies[count++] = GEOSGeom_clone(*geometry);
     }
     const GEOSGeometry *all =

@@ -25,7 +25,8 @@ bool range_holds(struct range range, int number)
 
 struct range range_shared(struct range a, struct range b)
 {
-    struct range shared = {a.low > b.low ? a.low : b.low, a.high < b.high ? a.high : b.high, a.parity & b.parity};
+    struct range shared = {a.low > b.low ? a.low : b.low, a.high < b.high ? a.high : b.high,
+                           a.parity & b.parity};
     shared.low += !(shared.parity & parity_of(shared.low));
     shared.high -= !(shared.parity & parity_of(shared.high));
     shared.parity = shared.low <= shared.high ? shared.parity : PARITY_NONE;
@@ -92,10 +93,11 @@ struct face_run faces_of_street(const struct audit *audit, const char *street)
 
 static void index_faces(struct audit *audit)
 {
-    EACH(struct road, road, &audit->roads) {
+    EACH (struct road, road, &audit->roads) {
         int names = strcmp(road->street.name, road->street.legacy_name) == 0 ? 1 : 2;
         for (int i = 0; *road->street.name && i < 2 * names; i++) {
-            struct block_face face = {i < 2 ? road->street.name : road->street.legacy_name, road, i % 2 ? RIGHT : LEFT, i >= 2};
+            struct block_face face = {i < 2 ? road->street.name : road->street.legacy_name, road,
+                                      i % 2 ? RIGHT : LEFT, i >= 2};
             if (face_side(&face)->range.parity) {
                 plane_append(&audit->plane, &audit->faces, &face, sizeof face);
             }
@@ -121,11 +123,14 @@ static bool flag_overlap(struct audit *audit, const struct block_face *face, con
     const struct feature *feature = later->road->feature, *other = face->road->feature;
     const char *where = feature == other ? "its other side" : audit_name(audit, other);
     if (has_esns && !is_same_esn) {
-        audit_flag(audit, ROAD_NAME_DUPLICATE, feature, "%d to %d %s, %s is in ESN %s here and in ESN %s on %s",
-                   shared.low, shared.high, face->street, b->community, b->esn, a->esn, where)->other = other;
+        audit_flag(audit, ROAD_NAME_DUPLICATE, feature,
+                   "%d to %d %s, %s is in ESN %s here and in ESN %s on %s", shared.low, shared.high,
+                   face->street, b->community, b->esn, a->esn, where)
+            ->other = other;
     } else {
-        audit_flag(audit, ROAD_RANGE_OVERLAP, feature, "%d to %d %s is on its %s side and also on %s", shared.low,
-                   shared.high, face->street, later->hand == LEFT ? "left" : "right", where)->other = other;
+        audit_flag(audit, ROAD_RANGE_OVERLAP, feature, "%d to %d %s is on its %s side and also on %s",
+                   shared.low, shared.high, face->street, later->hand == LEFT ? "left" : "right", where)
+            ->other = other;
     }
     return true;
 }
@@ -136,7 +141,9 @@ static void check_overlaps(struct audit *audit, struct face_run run)
     bool *is_flagged = CPLCalloc((size_t)(run.end - run.first), sizeof *is_flagged);
     for (const struct block_face *face = run.first; face < run.end; face++) {
         for (const struct block_face *later = face + 1;
-             takes_part(face) && later < run.end && face_side(later)->range.low <= face_side(face)->range.high; later++) {
+             takes_part(face) && later < run.end &&
+             face_side(later)->range.low <= face_side(face)->range.high;
+             later++) {
             bool *flagged = &is_flagged[later - run.first];
             *flagged = *flagged || (takes_part(later) && flag_overlap(audit, face, later));
         }
@@ -169,7 +176,8 @@ static void group_pieces(struct piece *pieces, size_t count)
     size_t *groups = groups_new(count);
     qsort(pieces, count, sizeof *pieces, compare_west_edges);
     for (size_t i = 0; i < count; i++) {
-        for (size_t j = i + 1; j < count && pieces[j].box.low.x <= pieces[i].box.high.x + SAME_STREET_GAP_M; j++) {
+        for (size_t j = i + 1; j < count && pieces[j].box.low.x <= pieces[i].box.high.x + SAME_STREET_GAP_M;
+             j++) {
             if (extent_gap_m(pieces[i].box, pieces[j].box) <= SAME_STREET_GAP_M) {
                 groups_join(groups, i, j);
             }
@@ -195,9 +203,11 @@ static void check_name_is_one_street(struct audit *audit, struct face_run run)
     for (size_t i = 1; i < count; i++) {
         const struct block_face *face = pieces[i].face, *other = pieces[i - 1].face;
         const char *community = face_side(face)->community;
-        if (pieces[i].group != pieces[i - 1].group && *community && strcmp(community, face_side(other)->community) == 0) {
-            audit_flag(audit, ROAD_NAME_DUPLICATE, face->road->feature, "%s has another %s, %.1f km away", community,
-                       face->street, extent_gap_m(pieces[i].box, pieces[i - 1].box) / 1000)->other = other->road->feature;
+        if (pieces[i].group != pieces[i - 1].group && *community &&
+            strcmp(community, face_side(other)->community) == 0) {
+            audit_flag(audit, ROAD_NAME_DUPLICATE, face->road->feature, "%s has another %s, %.1f km away",
+                       community, face->street, extent_gap_m(pieces[i].box, pieces[i - 1].box) / 1000)
+                ->other = other->road->feature;
         }
     }
     CPLFree(pieces);
@@ -206,7 +216,7 @@ static void check_name_is_one_street(struct audit *audit, struct face_run run)
 void ranges_check(struct audit *audit)
 {
     index_faces(audit);
-    EACH(const struct block_face, face, &audit->faces) {
+    EACH (const struct block_face, face, &audit->faces) {
         struct face_run run = faces_of_street(audit, face->street);
         check_overlaps(audit, run);
         check_name_is_one_street(audit, run);

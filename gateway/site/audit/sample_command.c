@@ -48,7 +48,7 @@ static bool cut_pieces(struct sampler *sampler, struct aligate_error *error)
 {
     struct plane *plane = &sampler->plane;
     struct list shapes = {0};
-    EACH(OGRGeometryH, outline, &sampler->outlines) {
+    EACH (OGRGeometryH, outline, &sampler->outlines) {
         const GEOSGeometry *shape = plane_project(plane, *outline);
         *outline = NULL;
         if (shape) {
@@ -111,14 +111,17 @@ static struct place draw_place(struct sampler *sampler)
 
 static bool read_boundary(struct sampler *sampler, const char *name, struct aligate_error *error)
 {
-    static const struct vector_reader reader = {
-        .role = "boundary", .usual_layer = "ProvisioningPolygon", .start = apply_filter, .take = take_outline};
+    static const struct vector_reader reader = {.role = "boundary",
+                                                .usual_layer = "ProvisioningPolygon",
+                                                .start = apply_filter,
+                                                .take = take_outline};
     raster_files_start();
     if (!vector_file_scan(name, &reader, sampler, error)) {
         return false;
     }
     if (sampler->outlines.count == 0) {
-        return aligate_fail(error, "%s: it has no polygon%s", name, sampler->where ? " that fits --where" : "");
+        return aligate_fail(error, "%s: it has no polygon%s", name,
+                            sampler->where ? " that fits --where" : "");
     }
     return (plane_open(&sampler->plane, &sampler->outlines, error) && cut_pieces(sampler, error)) ||
            aligate_fail_within(error, "%s", name);
@@ -156,7 +159,8 @@ static int run(int argc, char **argv)
     }
     int64_t count, seed = arc4random();
     if (!parse_integer(count_text, 1, MAX_POINTS, &count)) {
-        return command_usage_error("--count is a whole number from 1 to %d, not '%s'", MAX_POINTS, count_text);
+        return command_usage_error("--count is a whole number from 1 to %d, not '%s'", MAX_POINTS,
+                                   count_text);
     }
     if (seed_text && !parse_integer(seed_text, 0, INT64_MAX, &seed)) {
         return command_usage_error("--seed is a whole number from 0, not '%s'", seed_text);
@@ -164,7 +168,7 @@ static int run(int argc, char **argv)
     sampler.seed = (uint64_t)seed;
     struct aligate_error error;
     int status = sample(&sampler, boundary, count, &error) ? EXIT_DONE : command_failure(&error);
-    EACH(OGRGeometryH, outline, &sampler.outlines) {
+    EACH (OGRGeometryH, outline, &sampler.outlines) {
         OGR_G_DestroyGeometry(*outline);
     }
     free(sampler.outlines.items);

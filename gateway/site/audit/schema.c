@@ -52,9 +52,10 @@ static bool is_postal_code(const char *value)
 
 static bool is_state(const char *value)
 {
-    static const char codes[] = "AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT "
-                                "NE NV NH NJ NM NY NC ND OH OK OR PA RI SC SD TN TX UT VT VA WA WV WI WY AS GU MP "
-                                "PR VI UM FM MH PW AB BC MB NB NL NS NT NU ON PE QC SK YT";
+    static const char codes[] =
+        "AL AK AZ AR CA CO CT DE DC FL GA HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT "
+        "NE NV NH NJ NM NY NC ND OH OK OR PA RI SC SD TN TX UT VT VA WA WV WI WY AS GU MP "
+        "PR VI UM FM MH PW AB BC MB NB NL NS NT NU ON PE QC SK YT";
     return fits(value, "AA") && strstr(codes, value);
 }
 
@@ -74,21 +75,24 @@ static bool is_service(const char *value)
     return strncasecmp(value, "urn:", 4) == 0 && strcasestr(value, ":service:") && is_uri(value);
 }
 
-
-static const struct rule
-    direction = {"a direction in full, such as North",
-                 PARTS("North", "South", "East", "West", "Northeast", "Northwest", "Southeast", "Southwest", "Nord",
-                       "Sud", "Est", "Ouest", "Nord-Est", "Nord-Ouest", "Sud-Est", "Sud-Ouest"), NULL};
-static const struct rule legacy_direction = {"an abbreviated direction, such as N",
-                        PARTS("N", "S", "E", "W", "NE", "NW", "SE", "SW", "O", "NO", "SO"), NULL};
+static const struct rule direction = {"a direction in full, such as North",
+                                      PARTS("North", "South", "East", "West", "Northeast", "Northwest",
+                                            "Southeast", "Southwest", "Nord", "Sud", "Est", "Ouest",
+                                            "Nord-Est", "Nord-Ouest", "Sud-Est", "Sud-Ouest"),
+                                      NULL};
+static const struct rule legacy_direction = {
+    "an abbreviated direction, such as N", PARTS("N", "S", "E", "W", "NE", "NW", "SE", "SW", "O", "NO", "SO"),
+    NULL};
 static const struct rule parity = {"O, E, B or Z", PARTS("O", "E", "B", "Z"), NULL};
 static const struct rule one_way = {"B, FT or TF", PARTS("B", "FT", "TF"), NULL};
 static const struct rule yes_or_no = {"Y or N", PARTS("Y", "N"), NULL};
 static const struct rule country = {"US, CA or MX", PARTS("US", "CA", "MX"), NULL};
 static const struct rule road_class = {"one of the standard's road classes",
-                  PARTS("Primary", "Secondary", "Local", "Ramp", "Service Drive", "Vehicular Trail",
-                        "Walkway/Pedestrian Trail", "Stairway", "Alley", "Private", "Parking Lot",
-                        "Bike Path or Trail", "Bridle Path", "Other"), NULL};
+                                       PARTS("Primary", "Secondary", "Local", "Ramp", "Service Drive",
+                                             "Vehicular Trail", "Walkway/Pedestrian Trail", "Stairway",
+                                             "Alley", "Private", "Parking Lot", "Bike Path or Trail",
+                                             "Bridle Path", "Other"),
+                                       NULL};
 static const struct rule address = {"a whole number from 0 to 999999", NULL, is_address_number};
 static const struct rule speed = {"a whole number from 0 to 999", NULL, is_speed};
 static const struct rule postal_code = {"a postal code", NULL, is_postal_code};
@@ -181,7 +185,10 @@ static bool applies(enum layer_kind kind, int attribute)
 static void spell(enum layer_kind kind, int attribute, int variant, char *name, size_t size)
 {
     bool has_side = kind == LAYER_ROADS && attribute >= FIELD_OF_SIDE;
-    snprintf(name, size, "%s%s", field_of(attribute)->names[variant], !has_side ? "" : attribute > F_VALID ? "_R" : "_L");
+    snprintf(name, size, "%s%s", field_of(attribute)->names[variant],
+             !has_side             ? ""
+             : attribute > F_VALID ? "_R"
+                                   : "_L");
 }
 
 /* NAME, if the flag is STANDARD=NAME for this attribute. */
@@ -249,7 +256,8 @@ static void note_lacking(struct audit *audit, const struct attributes *attribute
     }
 }
 
-void schema_find(struct audit *audit, struct attributes *attributes, const struct vector_file *file, bool *is_used)
+void schema_find(struct audit *audit, struct attributes *attributes, const struct vector_file *file,
+                 bool *is_used)
 {
     for (int attribute = 0; attribute < ATTRIBUTE_COUNT; attribute++) {
         attributes->columns[attribute] = NO_FIELD;
@@ -285,8 +293,10 @@ void schema_check(struct audit *audit, const struct attributes *attributes, enum
         int word;
         if (!*value && attributes->columns[i] != NO_FIELD && is_required(attributes, i)) {
             audit_flag(audit, check, feature, "%s is empty", attributes->names[i]);
-        } else if (*value && rule && !(rule->words ? parse_word(value, rule->words, &word) : rule->allows(value))) {
-            audit_flag(audit, check, feature, "%s is '%s', not %s", attributes->names[i], value, rule->wanted);
+        } else if (*value && rule &&
+                   !(rule->words ? parse_word(value, rule->words, &word) : rule->allows(value))) {
+            audit_flag(audit, check, feature, "%s is '%s', not %s", attributes->names[i], value,
+                       rule->wanted);
         }
     }
 }

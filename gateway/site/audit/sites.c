@@ -39,10 +39,12 @@ static void check_duplicates(struct audit *audit)
 {
     list_sort(&audit->sites, sizeof(struct address_site), compare_sites);
     const struct address_site *first = NULL;
-    EACH(const struct address_site, site, &audit->sites) {
+    EACH (const struct address_site, site, &audit->sites) {
         if (first && has_address(site) && compare_addresses(first, site) == 0) {
-            audit_flag(audit, SITE_DUPLICATE, site->feature, "%s %s%s%s is also %s", site->label, site->street.name,
-                       *site->subaddress ? " " : "", site->subaddress, audit_name(audit, first->feature))->other = first->feature;
+            audit_flag(audit, SITE_DUPLICATE, site->feature, "%s %s%s%s is also %s", site->label,
+                       site->street.name, *site->subaddress ? " " : "", site->subaddress,
+                       audit_name(audit, first->feature))
+                ->other = first->feature;
         } else {
             first = site;
         }
@@ -61,15 +63,19 @@ struct matches {
 static struct matches find_faces(struct face_run run, const struct address_site *site)
 {
     struct matches found = {{NULL, INFINITY}, {NULL, INFINITY}};
-    for (const struct block_face *face = run.first; face < run.end && face_side(face)->range.low <= site->number + 1; face++) {
+    for (const struct block_face *face = run.first;
+         face < run.end && face_side(face)->range.low <= site->number + 1; face++) {
         const struct side *side = face_side(face);
-        if (site->number > side->range.high + 1 || !face->road->line || strcmp(side->prefix, site->prefix) != 0 ||
+        if (site->number > side->range.high + 1 || !face->road->line ||
+            strcmp(side->prefix, site->prefix) != 0 ||
             !address_communities_agree(side->community, site->community)) {
             continue;
         }
         bool holds = range_holds(side->range, site->number);
         struct match *best = holds ? &found.holding : &found.spanning;
-        double apart_m = distance_m(site->feature->shape, face->road->line);
+        /* A duplicate may be drawn the other way, so its original is preferred. */
+        double apart_m = distance_m(site->feature->shape, face->road->line) +
+                         (face->road->is_duplicate ? 2 * ON_LINE_M : 0);
         if (apart_m < best->apart_m && (holds || !(side->range.parity & parity_of(site->number)))) {
             *best = (struct match){face, apart_m};
         }
@@ -82,9 +88,12 @@ static struct frontage frontage_of(const struct address_site *site, struct match
 {
     struct road *road = match.face->road;
     struct xy at = point_on(site->feature->shape);
-    double along_m = GEOSGeomTypeId(site->feature->shape) == GEOS_POINT ? GEOSProject(road->line, site->feature->shape) : 0;
+    double along_m = GEOSGeomTypeId(site->feature->shape) == GEOS_POINT
+                         ? GEOSProject(road->line, site->feature->shape)
+                         : 0;
     struct frontage frontage = {site, road, match.face->hand, along_m, false};
-    if (match.apart_m > ON_LINE_M && along_m > ON_LINE_M / 10 && along_m < length_m(road->line) - ON_LINE_M / 10) {
+    if (match.apart_m > ON_LINE_M && along_m > ON_LINE_M / 10 &&
+        along_m < length_m(road->line) - ON_LINE_M / 10) {
         struct xy before = point_along(road->line, along_m - ON_LINE_M / 10);
         struct xy after = point_along(road->line, along_m + ON_LINE_M / 10);
         double leftward = (after.x - before.x) * (at.y - before.y) - (after.y - before.y) * (at.x - before.x);
@@ -114,14 +123,17 @@ static void match_road(struct audit *audit, const struct address_site *site, str
         plane_append(&audit->plane, frontages, &frontage, sizeof frontage);
     } else if (found.spanning.face && found.spanning.apart_m <= MAX_FROM_ROAD_M) {
         struct range range = face_side(found.spanning.face)->range;
-        audit_flag(audit, SITE_PARITY, site->feature, "%s %s is %s, but the range there, %d to %d, is not", site->label,
-                   street, site->number % 2 ? "odd" : "even", range.low, range.high)->other = found.spanning.face->road->feature;
+        audit_flag(audit, SITE_PARITY, site->feature, "%s %s is %s, but the range there, %d to %d, is not",
+                   site->label, street, site->number % 2 ? "odd" : "even", range.low, range.high)
+            ->other = found.spanning.face->road->feature;
     } else if (found.holding.face) {
         audit_flag(audit, SITE_RANGE, site->feature, "%s %s is %.1f km from the segment that has its number",
-                   site->label, street, found.holding.apart_m / 1000)->other = found.holding.face->road->feature;
+                   site->label, street, found.holding.apart_m / 1000)
+            ->other = found.holding.face->road->feature;
     } else {
-        audit_flag(audit, SITE_RANGE, site->feature, "%s %s%s%s: %s", site->label, street, *site->community ? ", " : "", site->community,
-                   run.first == run.end                 ? "no road with a range has that name"
+        audit_flag(audit, SITE_RANGE, site->feature, "%s %s%s%s: %s", site->label, street,
+                   *site->community ? ", " : "", site->community,
+                   run.first == run.end                  ? "no road with a range has that name"
                    : has_community(run, site->community) ? "no segment of that road has the number"
                                                          : "that road is only in other communities");
     }
@@ -149,7 +161,8 @@ static void check_order(struct audit *audit, const struct frontage *first, const
     struct road *road = first->road;
     if (!road->is_reversed && falls >= 2 && rises == 0) {
         road->is_reversed = true;
-        audit_flag(audit, ROAD_DIRECTION, road->feature, "the numbers of the sites on %s fall along its line", road->street.name);
+        audit_flag(audit, ROAD_DIRECTION, road->feature, "the numbers of the sites on %s fall along its line",
+                   road->street.name);
     }
 }
 
@@ -157,7 +170,7 @@ static void check_sides(struct audit *audit, struct list *frontages)
 {
     list_sort(frontages, sizeof(struct frontage), compare_frontages);
     const struct frontage *last = (struct frontage *)frontages->items + frontages->count, *end = NULL;
-    EACH(const struct frontage, frontage, frontages) {
+    EACH (const struct frontage, frontage, frontages) {
         if (!end || frontage == end) {
             for (end = frontage; end < last && end->road == frontage->road;) {
                 end++;
@@ -167,9 +180,11 @@ static void check_sides(struct audit *audit, struct list *frontages)
         /* Left and right mean nothing until a reversed road is mended. */
         if (frontage->is_across && !frontage->road->is_reversed) {
             const struct address_site *site = frontage->site;
-            audit_flag(audit, SITE_PARITY, site->feature, "%s %s is on the %s of the road, but its range is on the %s",
-                       site->label, site->street.name, frontage->hand == LEFT ? "right" : "left",
-                       frontage->hand == LEFT ? "left" : "right")->other = frontage->road->feature;
+            audit_flag(audit, SITE_PARITY, site->feature,
+                       "%s %s is on the %s of the road, but its range is on the %s", site->label,
+                       site->street.name, frontage->hand == LEFT ? "right" : "left",
+                       frontage->hand == LEFT ? "left" : "right")
+                ->other = frontage->road->feature;
         }
     }
 }
@@ -182,7 +197,7 @@ void sites_check(struct audit *audit)
     }
     struct list frontages = {0};
     struct progress progress = progress_start("parity", audit->sites.count);
-    EACH(const struct address_site, site, &audit->sites) {
+    EACH (const struct address_site, site, &audit->sites) {
         if (has_address(site) && site->feature->shape) {
             match_road(audit, site, &frontages);
         }

@@ -32,7 +32,7 @@ static void index_zones(struct audit *audit)
     struct plane *plane = &audit->plane;
     struct list boundaries = {0};
     audit->zone_tree = plane_tree(plane);
-    EACH(struct zone, zone, &audit->zones) {
+    EACH (struct zone, zone, &audit->zones) {
         const GEOSGeometry *shape = zone->feature->shape;
         if (!shape) {
             continue;
@@ -55,7 +55,8 @@ static void check_slivers(struct audit *audit, const struct zone *zone)
         const GEOSGeometry *part = GEOSGetGeometryN(shape, i);
         if (plane_is_thinner(&audit->plane, part, audit->options->sliver_m)) {
             audit_flag(audit, ZONE_SLIVER, zone->feature, "%s has a sliver of %.1f m2, nowhere %g m wide",
-                       name_of(audit, zone), area_m2(part), audit->options->sliver_m)->shape = part;
+                       name_of(audit, zone), area_m2(part), audit->options->sliver_m)
+                ->shape = part;
         }
     }
 }
@@ -75,8 +76,9 @@ static void check_overlap(struct audit *audit, const struct zone *zone, const st
 {
     const GEOSGeometry *shared = shared_ground(audit, zone, earlier);
     if (part_count(shared) > 0) {
-        struct finding *finding = audit_flag(audit, ZONE_OVERLAP, zone->feature, "%s overlaps %s by %.0f m2",
-                                             name_of(audit, zone), name_of(audit, earlier), ceil(area_m2(shared) - 0.5));
+        struct finding *finding =
+            audit_flag(audit, ZONE_OVERLAP, zone->feature, "%s overlaps %s by %.0f m2", name_of(audit, zone),
+                       name_of(audit, earlier), ceil(area_m2(shared) - 0.5));
         finding->other = earlier->feature;
         finding->shape = keep(audit, shared);
     }
@@ -84,7 +86,8 @@ static void check_overlap(struct audit *audit, const struct zone *zone, const st
 
 /* Where two edges should coincide and do not, the zone reaches into a town, or another service's zone, by
  * only a thin strip. Returns whether they also share wider ground. */
-static bool check_alignment(struct audit *audit, const struct zone *zone, const struct zone *other, bool may_flag)
+static bool check_alignment(struct audit *audit, const struct zone *zone, const struct zone *other,
+                            bool may_flag)
 {
     const GEOSGeometry *shared = shared_ground(audit, zone, other), *largest = NULL;
     bool shares_more = false;
@@ -96,10 +99,11 @@ static bool check_alignment(struct audit *audit, const struct zone *zone, const 
             largest = part;
         }
     }
-    if (may_flag && largest && !plane_is_thinner(&audit->plane, zone->feature->shape, audit->options->sliver_m)) {
-        struct finding *finding =
-            audit_flag(audit, ZONE_ALIGNMENT, zone->feature, "%s reaches into %s by a strip of %.1f m2, under %g m wide",
-                       name_of(audit, zone), name_of(audit, other), area_m2(largest), audit->options->sliver_m);
+    if (may_flag && largest &&
+        !plane_is_thinner(&audit->plane, zone->feature->shape, audit->options->sliver_m)) {
+        struct finding *finding = audit_flag(
+            audit, ZONE_ALIGNMENT, zone->feature, "%s reaches into %s by a strip of %.1f m2, under %g m wide",
+            name_of(audit, zone), name_of(audit, other), area_m2(largest), audit->options->sliver_m);
         finding->other = other->feature;
         finding->shape = keep(audit, largest);
     }
@@ -112,26 +116,29 @@ struct assignment {
     const char *service, *agency;
 };
 
-static void assign(struct audit *audit, struct list *assignments, const struct zone *zone, const char *service,
-                   const char *agency)
+static void assign(struct audit *audit, struct list *assignments, const struct zone *zone,
+                   const char *service, const char *agency)
 {
     if (*agency) {
-        plane_append(&audit->plane, assignments, &(struct assignment){zone, service, agency}, sizeof(struct assignment));
+        plane_append(&audit->plane, assignments, &(struct assignment){zone, service, agency},
+                     sizeof(struct assignment));
     }
 }
 
-static void check_neighbours(struct audit *audit, const struct zone *zone, struct list *near, struct list *assignments)
+static void check_neighbours(struct audit *audit, const struct zone *zone, struct list *near,
+                             struct list *assignments)
 {
     static const char *const services[SERVICE_COUNT] = {"PSAP", "police", "fire", "EMS"};
     plane_search(&audit->plane, audit->zone_tree, zone->feature->shape, 0, near);
-    EACH(const struct zone *, each, near) {
+    EACH (const struct zone *, each, near) {
         const struct zone *other = *each;
         const struct layer *layer = other->feature->layer;
         if (other < zone && is_same_cover(zone, other)) {
             check_overlap(audit, zone, other);
         } else if (layer->kind == LAYER_JURISDICTIONS) {
             check_alignment(audit, zone, other, true);
-        } else if (*zone->esn && layer->kind == LAYER_ZONES && !layer->has_esn && check_alignment(audit, zone, other, false)) {
+        } else if (*zone->esn && layer->kind == LAYER_ZONES && !layer->has_esn &&
+                   check_alignment(audit, zone, other, false)) {
             assign(audit, assignments, zone, other->cover, name_of(audit, other));
         }
         plane_sweep(&audit->plane);
@@ -159,10 +166,11 @@ static void check_agencies(struct audit *audit, struct list *assignments)
 {
     list_sort(assignments, sizeof(struct assignment), compare_assignments);
     const struct assignment *last = NULL;
-    EACH(const struct assignment, next, assignments) {
+    EACH (const struct assignment, next, assignments) {
         if (last && compare_services(last, next) == 0 && strcmp(last->agency, next->agency) != 0) {
-            audit_flag(audit, ZONE_AGENCY, next->zone->feature, "ESN %s has both %s and %s for %s", next->zone->esn,
-                       last->agency, next->agency, next->service)->other = last->zone == next->zone ? NULL : last->zone->feature;
+            audit_flag(audit, ZONE_AGENCY, next->zone->feature, "ESN %s has both %s and %s for %s",
+                       next->zone->esn, last->agency, next->agency, next->service)
+                ->other = last->zone == next->zone ? NULL : last->zone->feature;
         }
         last = next;
     }
@@ -171,7 +179,8 @@ static void check_agencies(struct audit *audit, struct list *assignments)
 /* The zones with their holes filled and narrow openings closed. */
 static const GEOSGeometry *presumed_area(struct plane *plane, const GEOSGeometry *covered)
 {
-    const GEOSGeometry *closed = plane_grow(plane, plane_grow(plane, covered, WIDEST_OPEN_GAP_M / 2), -WIDEST_OPEN_GAP_M / 2);
+    const GEOSGeometry *closed =
+        plane_grow(plane, plane_grow(plane, covered, WIDEST_OPEN_GAP_M / 2), -WIDEST_OPEN_GAP_M / 2);
     struct list shells = {0};
     for (int i = 0; i < part_count(closed); i++) {
         GEOSGeometry *ring = GEOSGeom_clone(GEOSGetExteriorRing(GEOSGetGeometryN(closed, i)));
@@ -184,11 +193,12 @@ static const GEOSGeometry *presumed_area(struct plane *plane, const GEOSGeometry
 }
 
 /* A bay in the area's own outline is open to the outside and borders only one zone. */
-static bool is_bay(struct audit *audit, const GEOSGeometry *gap, const struct list *cover, const GEOSGeometry *outline)
+static bool is_bay(struct audit *audit, const GEOSGeometry *gap, const struct list *cover,
+                   const GEOSGeometry *outline)
 {
     size_t bordering = 0;
     const GEOSGeometry *reach = plane_grow(&audit->plane, gap, ON_LINE_M);
-    EACH(const struct zone *, zone, cover) {
+    EACH (const struct zone *, zone, cover) {
         bordering += GEOSPreparedIntersects((*zone)->halo, reach) == 1;
     }
     return bordering < 2 && GEOSIntersects(reach, outline);
@@ -199,19 +209,20 @@ static void check_gaps(struct audit *audit, const struct list *cover)
     struct plane *plane = &audit->plane;
     const struct zone *first = *(const struct zone *const *)cover->items;
     struct list shapes = {0};
-    EACH(const struct zone *, zone, cover) {
+    EACH (const struct zone *, zone, cover) {
         plane_append(plane, &shapes, &(*zone)->feature->shape, sizeof(void *));
     }
     const GEOSGeometry *covered = plane_union(plane, &shapes);
     free(shapes.items);
     const GEOSGeometry *area = audit->boundary ? audit->boundary : presumed_area(plane, covered);
     const GEOSGeometry *outline = plane_scratch(plane, GEOSBoundary(area));
-    const GEOSGeometry *gaps =
-        plane_wide_parts(plane, plane_scratch(plane, GEOSDifference(area, covered)), audit->options->tolerance_m);
+    const GEOSGeometry *gaps = plane_wide_parts(plane, plane_scratch(plane, GEOSDifference(area, covered)),
+                                                audit->options->tolerance_m);
     for (int i = 0; i < part_count(gaps); i++) {
         const GEOSGeometry *gap = GEOSGetGeometryN(gaps, i);
         if (audit->boundary || !is_bay(audit, gap, cover, outline)) {
-            audit_flag(audit, ZONE_GAP, NULL, "%s leaves %.1f m2 uncovered", first->cover, area_m2(gap))->shape = keep(audit, gap);
+            audit_flag(audit, ZONE_GAP, NULL, "%s leaves %.1f m2 uncovered", first->cover, area_m2(gap))
+                ->shape = keep(audit, gap);
         }
     }
     plane_sweep(plane);
@@ -245,7 +256,7 @@ void zones_check(struct audit *audit)
     index_zones(audit);
     struct list near = {0}, assignments = {0}, tiling = {0};
     struct progress progress = progress_start("zones", audit->zones.count);
-    EACH(const struct zone, zone, &audit->zones) {
+    EACH (const struct zone, zone, &audit->zones) {
         if (is_service_zone(zone)) {
             check_slivers(audit, zone);
             check_neighbours(audit, zone, &near, &assignments);

@@ -62,7 +62,8 @@ static void find_usual_fields(struct footprint_fields *fields, const struct vect
     }
 }
 
-bool footprints_find_fields(struct footprint_fields *fields, const struct vector_file *file, struct aligate_error *error)
+bool footprints_find_fields(struct footprint_fields *fields, const struct vector_file *file,
+                            struct aligate_error *error)
 {
     for (int role = 0; role < ROLE_COUNT; role++) {
         fields->columns[role] = NO_FIELD;
@@ -155,7 +156,8 @@ static void note_small_roof(struct evidence *evidence, double roof_m)
 static void take_roof_and_count(struct reading *reading, struct vector_file *file,
                                 struct stored_building *head)
 {
-    double roof_m = read_within(file, reading->fields.columns[ROLE_HEIGHT], reading->unit_m, MIN_ROOF_M, MAX_ROOF_M);
+    double roof_m =
+        read_within(file, reading->fields.columns[ROLE_HEIGHT], reading->unit_m, MIN_ROOF_M, MAX_ROOF_M);
     double floors = ceil(read_within(file, reading->fields.columns[ROLE_FLOORS], 1, 0.5, HIGHEST_FLOOR + 1));
     if (roof_m > 0 && floors > 0) {
         bool low = roof_m < floors * MIN_STOREY_M;
@@ -196,7 +198,8 @@ static bool take_footprint(void *context, struct vector_file *file, struct aliga
     struct aligate_building *identity = &parts.identity;
     vector_file_text(file, reading->fields.columns[ROLE_ID], identity->id, sizeof identity->id);
     vector_file_text(file, reading->fields.columns[ROLE_NAME], identity->name, sizeof identity->name);
-    vector_file_text(file, reading->fields.columns[ROLE_ADDRESS], identity->address, sizeof identity->address);
+    vector_file_text(file, reading->fields.columns[ROLE_ADDRESS], identity->address,
+                     sizeof identity->address);
     file->source.used++;
     reading->evidence.buildings++;
     return stock_add(file->stock, &parts, error);
@@ -269,7 +272,8 @@ bool footprints_read(struct stock *stock, const struct structures_options *optio
     static const struct vector_reader reader = {
         .role = "buildings", .start = find_fields, .take = take_footprint};
     struct reading reading = {.fields.flags = &options->fields, .unit_m = NAN};
-    reading.fields.is_found = arena_allocate(&stock->arena, options->fields.count + 1, sizeof *reading.fields.is_found);
+    reading.fields.is_found =
+        arena_allocate(&stock->arena, options->fields.count + 1, sizeof *reading.fields.is_found);
     if (!reading.fields.is_found) {
         return aligate_fail(error, "out of memory");
     }

@@ -38,7 +38,8 @@ struct footprint_fields {
 };
 
 /* A role may be given several names, for files that differ. A name that no file has fails. */
-bool footprints_find_fields(struct footprint_fields *fields, const struct vector_file *file, struct aligate_error *error);
+bool footprints_find_fields(struct footprint_fields *fields, const struct vector_file *file,
+                            struct aligate_error *error);
 
 /* The options have been checked. Fails as structures_write does. */
 bool footprints_read(struct stock *stock, const struct structures_options *options,

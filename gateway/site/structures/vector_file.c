@@ -45,7 +45,8 @@ static bool may_hold(OGRLayerH layer, const struct vector_reader *reader)
     OGRwkbGeometryType type = wkbFlatten(OGR_L_GetGeomType(layer));
     bool holds_points = type == wkbPoint || type == wkbMultiPoint;
     bool holds_lines = OGR_GT_IsCurve(type) || OGR_GT_IsSubClassOf(type, wkbMultiCurve);
-    return type == wkbUnknown || (type != wkbNone && holds_lines == reader->lines && holds_points == reader->points);
+    return type == wkbUnknown ||
+           (type != wkbNone && holds_lines == reader->lines && holds_points == reader->points);
 }
 
 static bool choose_layer(struct vector_file *file, const char *named, const struct vector_reader *reader,
@@ -66,7 +67,10 @@ static bool choose_layer(struct vector_file *file, const char *named, const stru
         }
     }
     if (count == 0) {
-        return aligate_fail(error, "it has no layer of %s", reader->points ? "points" : reader->lines ? "lines" : "polygons");
+        return aligate_fail(error, "it has no layer of %s",
+                            reader->points  ? "points"
+                            : reader->lines ? "lines"
+                                            : "polygons");
     }
     return (count == 1 && !named) ||
            aligate_fail(error, "write FILE#LAYER with one of its layers: %s", names);
