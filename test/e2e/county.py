@@ -10,8 +10,8 @@ from terrain_files import crs_of
 BLOCK_M = 200
 PLANE = "+proj=tmerc +lat_0=40 +lon_0=-75 +datum=WGS84"
 SERVICES = ("Psap", "Police", "Fire", "Ems")
-VERSION_2 = {"A1": "State", "A2": "County", "A3": "Inc_Muni", "A1_L": "State_L", "A1_R": "State_R", "Site": "LandmkName",
-             "A2_L": "County_L", "A2_R": "County_R", "A3_L": "IncMuni_L", "A3_R": "IncMuni_R"}
+VERSION_2 = {"A1": "State", "A2": "County", "A3": "Inc_Muni", "A1_L": "State_L", "A1_R": "State_R",
+             "Site": "LandmkName", "A2_L": "County_L", "A2_R": "County_R", "A3_L": "IncMuni_L", "A3_R": "IncMuni_R"}
 PLACE = {"Country": "US", "A1": "PA", "A2": "Sample County", "A3": "Anytown", "MSAGComm": "ANYTOWN"}
 
 
@@ -79,8 +79,8 @@ class County:
 
     def add_block(self, kind, across, along, sites_per_side):
         def at(share, leftward=0):
-            forward = (along + share) * BLOCK_M
-            return (forward, across * BLOCK_M + leftward) if kind == "Street" else (across * BLOCK_M - leftward, forward)
+            forward, middle = (along + share) * BLOCK_M, across * BLOCK_M
+            return (forward, middle + leftward) if kind == "Street" else (middle - leftward, forward)
 
         street, first, name = f"Elm{across}", 100 * (along + 1), f"{kind.lower()}-{across}-{along}"
         suffix = {"Street": "ST", "Avenue": "AVE"}[kind]

@@ -138,7 +138,8 @@ def test_a_clean_county_has_no_findings(tmp_path):
     county = lawful_oddities(County())
     *tables, _, _ = county.write_tables(tmp_path)
     nena_files.load(tmp_path / "ali.records", nena_files.version_2_1(county.ali))
-    result = audit(county.write_layers(tmp_path / "county.gpkg"), *tables, "--ali", tmp_path / "ali.records", "--strict")
+    result = audit(county.write_layers(tmp_path / "county.gpkg"), *tables, "--ali", tmp_path / "ali.records",
+                   "--strict")
     assert result["findings"] == []
     assert not_run(result) == {name for name in result["checks"] if name.startswith("building")}
     assert result["ali"] == {"records": 337, "matched": 337, "match_percent": 100, "without_address": 1}

@@ -196,7 +196,10 @@ static void check_end(struct network *network, const struct road *road, int end,
     if (!is_joined && nearest) {
         /* So that the same break is not reported again as an island. */
         join(network, road, nearest);
-        bool overshoots = distance_m(road->line, nearest->line) <= network->tolerance_m;
+        const GEOSGeometry *last_stretch = plane_scratch(
+            network->plane, GEOSIntersection(road->line, plane_grow(network->plane, point, 2 * nearest_m)));
+        bool overshoots =
+            part_count(last_stretch) > 0 && distance_m(last_stretch, nearest->line) <= network->tolerance_m;
         struct finding *finding =
             audit_flag(audit, ROAD_DANGLE, road->feature, "%s ends %.1f m %s %s", name_of(road), nearest_m,
                        overshoots ? "past" : "short of", name_of(nearest));
