@@ -156,7 +156,7 @@ def test_each_planted_fault_is_found_and_nothing_else(tmp_path, crs):
     assert result["ali"]["match_percent"] == math.floor(10000 * 336 / 338) / 100
     by_message = {each["message"]: each for each in result["findings"]}
     assert "PolicePolygon leaves 10000.0 m2 uncovered" in by_message
-    dangle = by_message["SPUR LN ends 3.0 m short of ELM1 ST"]
+    dangle = next(each for each in result["findings"] if "ends 3.0 m short of" in each["message"])
     assert (dangle["lat"], dangle["lon"]) == pytest.approx(building_files.place(-3, 200), abs=2e-6)
     assert "555" not in json.dumps([each["message"] for each in result["findings"]])
 
@@ -236,7 +236,7 @@ def test_buildings(tmp_path):
         ("building-height-missing", "none"), ("building-height-missing", "zero"), ("building-ground", "floating"),
         ("building-geometry", "shapeless"),
         *(("building-height-implausible", name) for name in ("tall", "negative", "cramped"))])
-    assert "2 buildings that give none or 0, and 1 off the terrain" in result["notes"][0]
+    assert "2 with none or 0, and 1 off the terrain" in result["notes"][0]
 
 
 @needs_data

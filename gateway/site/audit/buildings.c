@@ -178,10 +178,9 @@ static bool read_files(struct reading *reading, struct aligate_error *error)
         }
     }
     if (audit_can(audit, BUILDING_GROUND) && reading->without_ground + reading->off_terrain > 0) {
-        audit_note(
-            audit,
-            "The ground was not compared for %zu buildings that give none or 0, and %zu off the terrain",
-            reading->without_ground, reading->off_terrain);
+        audit_note(audit,
+                   "Buildings whose ground was not compared: %zu with none or 0, and %zu off the terrain",
+                   reading->without_ground, reading->off_terrain);
     }
     return true;
 }

@@ -392,7 +392,7 @@ static bool read_all(struct reading *reading, struct aligate_error *error)
     const struct audit_options *options = reading->audit->options;
     const struct argument_list *const flagged[] = {&options->sites, &options->roads, &options->zones,
                                                    &options->boundaries, &options->jurisdictions};
-    for (enum layer_kind kind = 0; kind < COUNT_OF(flagged); kind++) {
+    for (enum layer_kind kind = 0; kind < COUNT_OF(kinds); kind++) {
         for (size_t i = 0; i < flagged[kind]->count; i++) {
             if (!read_layer(reading, kind, flagged[kind]->items[i], error)) {
                 return false;

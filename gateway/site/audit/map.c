@@ -106,7 +106,10 @@ static bool draw_finding(const struct map *map, const struct finding *finding)
     report_escape(map->svg, finding->message);
     fputs("</title>", map->svg);
     int dimension = finding->shape ? GEOSGeom_getDimensions(finding->shape) : 0;
-    if (dimension > 0) {
+    /* A fault in a zone's attributes would colour half the county. */
+    bool is_whole_zone =
+        finding->check == ZONE_ATTRIBUTE || finding->check == ZONE_AGENCY || finding->check == ZONE_ESN;
+    if (dimension > 0 && !is_whole_zone) {
         fputs(dimension == 1 ? "<path class=\"line\" d=\""
                              : "<path class=\"line\" style=\"fill:var(--tone);stroke-width:1\" "
                                "fill-opacity=\".2\" fill-rule=\"evenodd\" d=\"",

@@ -92,16 +92,27 @@ static json_t *audit_json(const struct audit *audit, size_t limit)
                      "notes", notes, "checks", checks_json(audit), "findings", findings_json(audit, limit));
 }
 
-static void state_verdict(const struct audit *audit, struct report *report, enum subject subject)
+struct tally {
+    size_t all, run, found;
+};
+
+static struct tally tally_of(const struct audit *audit, enum subject subject)
 {
-    size_t all = 0, run = 0, found = 0;
+    struct tally tally = {0};
     for (enum check check = 0; check < CHECK_COUNT; check++) {
         if (checks[check].subject == subject) {
-            all++;
-            run += audit_can(audit, check);
-            found += audit->counts[check];
+            tally.all++;
+            tally.run += audit_can(audit, check);
+            tally.found += audit->counts[check];
         }
     }
+    return tally;
+}
+
+static void state_verdict(const struct audit *audit, struct report *report, enum subject subject)
+{
+    struct tally tally = tally_of(audit, subject);
+    size_t all = tally.all, run = tally.run, found = tally.found;
     char verdict[48];
     snprintf(verdict, sizeof verdict, "%zu finding%s", found, found == 1 ? "" : "s");
     enum report_tone tone = found ? REPORT_BAD : run < all ? REPORT_WARNING : REPORT_GOOD;
@@ -135,9 +146,14 @@ static void list_checks(const struct audit *audit, struct report *report)
     report_table(report, "Check|Looks for|Clause|Result");
     for (enum check check = 0; check < CHECK_COUNT; check++) {
         const char *obstacle = check_obstacle(check, audit->has);
-        report_cell(report, "%s", checks[check].name);
-        report_cell(report, "%s", checks[check].title);
-        report_cell(report, "%s", checks[check].clause ? checks[check].clause : "-");
+        enum subject subject = checks[check].subject;
+        bool is_audited = tally_of(audit, subject).run > 0;
+        if (!is_audited && check > 0 && checks[check - 1].subject == subject) {
+            continue;
+        }
+        report_cell(report, "%s", is_audited ? checks[check].name : subject_names[subject]);
+        report_cell(report, "%s", is_audited ? checks[check].title : "All their checks");
+        report_cell(report, "%s", is_audited && checks[check].clause ? checks[check].clause : "-");
         if (obstacle) {
             report_toned_cell(report, REPORT_WARNING, "NOT RUN: %s", obstacle);
         } else if (audit->counts[check]) {
