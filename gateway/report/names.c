@@ -3,19 +3,38 @@
 #include <aligate/record.h>
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
+#include <utf8proc.h>
+
+static bool is_ascii(const char *text)
+{
+    while (*text && isascii(*text)) {
+        text++;
+    }
+    return !*text;
+}
+
+size_t without_zero_fraction(const char *text)
+{
+    size_t digits = strspn(text, "0123456789");
+    const char *rest = text + digits;
+    bool is_whole = digits && rest[0] == '.' && rest[1] && !rest[1 + strspn(rest + 1, "0")];
+    return is_whole ? digits : strlen(text);
+}
 
 void name_fold(const char *text, char folded[NAME_BYTES])
 {
+    char *normal = is_ascii(text) ? NULL : (char *)utf8proc_NFKC_Casefold((const uint8_t *)text);
+    const char *at = normal ? normal : text, *end = at + without_zero_fraction(at);
     size_t length = 0;
-    for (; *text && length + 1 < NAME_BYTES; text++) {
-        if (strncmp(text, "\xc2\xa0", 2) == 0) {
-            text++;
-        } else if ((unsigned char)*text > ' ' && *text != '-' && *text != '_') {
-            folded[length++] = (char)tolower((unsigned char)*text);
+    for (; at < end && length + 1 < NAME_BYTES; at++) {
+        if ((unsigned char)*at > ' ' && *at != '-' && *at != '_') {
+            folded[length++] = (char)tolower((unsigned char)*at);
         }
     }
     folded[length] = '\0';
+    free(normal);
 }
 
 bool name_is_one_of(const char *text, const char *const *words)

@@ -9,7 +9,7 @@
 struct csv_column {
     const char *name;
     bool required;
-    const char *aliases[4];
+    const char *aliases[6];
 };
 
 struct csv_table;

@@ -147,7 +147,8 @@ def test_floor_ranges_from_a_site_pack_or_from_columns(town, tmp_path):
         {**tower, "alt": -48, "true_floor": "b1"}, {**tower, "alt": "", "true_floor": "10"}, tower], "--site", town)
     assert [row["floor_held"] for row in rows] == ["yes", "no", "yes", "yes", "", ""]
     assert (found["floor"]["held_percent"], found["floor"]["held_percent_of_calls"]) == (75, 60)
-    given = report([call(0, true_floor=floor, floor_low=9, floor_high=11) for floor in (8, 9, 10, 11, "M")])["floor"]
+    given = report([call(0, true_floor=floor, floor_low="\u22121", floor_high=2)
+                    for floor in (-2, -1, 1, 2, "M")])["floor"]
     assert (given["stated"], given["held"]) == (5, 3)
 
 
@@ -228,10 +229,21 @@ def test_the_join_says_what_it_doubts(tmp_path, clocks, lines, expected, warning
     assert results == expected and warning in warnings
 
 
+def test_one_carriers_report_keeps_its_calls_that_had_no_bid(tmp_path):
+    other = {"callback": "2125550124"}
+    options = journal(tmp_path, [line("15:05:05", 5, company="Acme"), line("15:05:05", 5, company="Rival", **other)])
+    rows = [truth(f"2026-03-04T15:0{minute}:00Z") for minute in (0, 2, 5, 9)] + [truth("2026-03-04T15:05:00Z", **other)]
+    found = report(rows, *options, "--carrier=acme")
+    assert (found["calls"], found["no_fix"]) == (4, 3) and "Rival" not in json.dumps(found)
+    unknown = table(rows + [truth("2026-03-04T15:05:00Z", callback="2125550125")])
+    done = aligate("report", "accuracy", *options, "--carrier=acme", "-", stdin=unknown, status=1)
+    assert "line 7: carrier is missing" in done.stderr
+
+
 def test_times_as_they_are_written(tmp_path):
     options = journal(tmp_path, [line("15:00:05", 5)])
     for row in (truth("2026-03-04 10:00:00-05:00"), truth("2026-03-04 15:00:00 UTC"), truth("3/4/26 10:00:00 AM"),
-                truth("10:00:00", date="04.03.2026")):
+                truth("10:00:00", date="04.03.2026", callback="2125550123.0")):
         found = report([row], *options, "--time-zone=America/New_York", "--date-order=mdy")
         assert found["time_to_fix_s"]["p50"] == 5
     for time, more, message in [

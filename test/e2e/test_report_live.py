@@ -106,7 +106,8 @@ def test_a_journal_gives_a_call_for_all_its_bids(report, tmp_path):
                            "position": method and {"lat": 40, "lon": -73}, "cell": cell, "sector": sector, **more},
                           separators=(",", ":")) + "\n"
 
-    (tmp_path / "sectors.csv").write_text("cell,sector,esrd,morphology\n12,1,,D\n12,,,rural\n,,212-555-0199,urban\n")
+    (tmp_path / "sectors.csv").write_text(
+        "cell,sector,esrd,morphology\n12.0,1.0,,D\n12,,,rural\n,,212-555-0199,urban\n")
     lines = "".join([
         bid("00:00", 50, 20, "Cell sector", **{"class": "WPH1"}), bid("00:20", 50, 20, "A-GPS"),
         bid("00:40", 50, None, None, None), bid("01:00", 50, 21, "A-GPS", sector="2"),

@@ -13,7 +13,7 @@
 
 struct request {
     struct report_output output;
-    const char *path, *title, *site_path, *journal_path, *calls_path;
+    const char *path, *title, *carrier, *site_path, *journal_path, *calls_path;
     struct join_rules rules;
     struct time_style style;
     struct time_zone zone;
@@ -46,6 +46,9 @@ static bool judge_floors(struct test_calls *calls, const char *site_path, struct
 
 static bool measure(struct test_calls *calls, const struct request *request, struct aligate_error *error)
 {
+    if (request->carrier && !test_calls_keep_carrier(calls, request->carrier, error)) {
+        return aligate_fail_within(error, "%s", file_display_name(request->path));
+    }
     bool has_completed = false;
     for (size_t i = 0; i < calls->count; i++) {
         struct test_call *call = &calls->calls[i];
@@ -108,6 +111,7 @@ static bool read_request(int argc, char **argv, struct request *request)
     const struct command_option options[] = {
         REPORT_OPTIONS(&request->output),
         {"title", .text = &request->title},
+        {"carrier", .text = &request->carrier},
         {"site", .text = &request->site_path},
         {"calls-csv", .text = &request->calls_path},
         {"time-limit", .text = &limit},
@@ -176,6 +180,7 @@ const struct command accuracy_report = {
         "carrier, technology, morphology, environment (indoor or outdoor), area and time_to_fix (seconds).\n"
         "TRUTH has callback and time in place of what the carrier reported.\n"
         "\n" REPORT_OPTIONS_HELP "  --title TEXT     The report's title, such as the area and the dates\n"
+        "  --carrier NAME   Only this carrier's calls\n"
         "  --site PACK      Work out the floor ranges from this site pack\n"
         "  --time-limit T   Count a slower fix as none; OET 71 accepts 30s\n"
         "  --calls-csv FILE Also write each call with its error\n"

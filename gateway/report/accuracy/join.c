@@ -241,6 +241,15 @@ static void warn_of(const struct join *join, json_t *warnings, const size_t coun
     }
 }
 
+/* So that a call with no bid counts against the carrier that its phone's other calls show. */
+static void share_carrier(const struct join *join, const struct test_call *known, struct test_call *call)
+{
+    if (names_is_blank(&join->calls->names[BY_CARRIER], call->groups[BY_CARRIER]) &&
+        strcmp(call->callback, known->callback) == 0) {
+        call->groups[BY_CARRIER] = known->groups[BY_CARRIER];
+    }
+}
+
 static bool conclude(const struct join *join, const char *path, json_t *warnings, struct aligate_error *error)
 {
     size_t counts[CALL_STATUS_COUNT] = {0}, early_count = 0;
@@ -254,6 +263,10 @@ static bool conclude(const struct join *join, const char *path, json_t *warnings
         }
         counts[call->status]++;
         early_count += call->bid_time_ms && !(slot->rank & RANK_SINCE_START);
+    }
+    for (size_t i = 1, last = join->calls->count - 1; i <= last; i++) {
+        share_carrier(join, join->slots[i - 1].call, join->slots[i].call);
+        share_carrier(join, join->slots[last - i + 1].call, join->slots[last - i].call);
     }
     warn_of(join, warnings, counts, early_count);
     if (counts[CALL_NO_BID] + counts[CALL_NOT_COMPLETED] < join->calls->count) {

@@ -88,7 +88,7 @@ static void value_cell(struct report *report, double value, const char *unit)
 }
 
 static void print_percentiles(struct report *report, const struct sample *sample, const char *finite_label,
-                              const char *unit)
+                              const char *lack, const char *unit)
 {
     report_table(report, "Percentile|>Calls|>50th|>67th|>80th|>90th|>95th|>Largest");
     const struct sample rows[] = {*sample, sample_finite(sample)};
@@ -96,7 +96,12 @@ static void print_percentiles(struct report *report, const struct sample *sample
         report_cell(report, "%s", row ? finite_label : "All calls");
         report_cell(report, "%zu", rows[row].count);
         for (size_t i = 0; i < PERCENTILE_COUNT; i++) {
-            value_cell(report, sample_percentile(&rows[row], reported_percentiles[i]), unit);
+            double value = sample_percentile(&rows[row], reported_percentiles[i]);
+            if (isinf(value)) {
+                report_cell(report, "%s", lack);
+            } else {
+                value_cell(report, value, unit);
+            }
         }
     }
 }
@@ -147,7 +152,7 @@ static void print_horizontal(const struct study *study, struct report *report)
     static const struct plot_mark marks[] = {
         {FCC_HORIZONTAL_M, NAN, "50 m"}, {NAN, FCC_PERCENT, "FCC: 80%"}, {FCC_HORIZONTAL_M, FCC_PERCENT, ""}};
     report_heading(report, "Horizontal error");
-    print_percentiles(report, &study->all.errors_m, "Calls with a fix", " m");
+    print_percentiles(report, &study->all.errors_m, "Calls with a fix", "no fix", " m");
     struct plot plot = {"Share of calls within each distance of the truth",
                         "Horizontal error (m)",
                         "Calls (%)",
@@ -166,8 +171,8 @@ static void print_offsets(struct report *report, const struct sample *heights, d
         double bin = (heights->values[i] + reach_m) / (2 * reach_m) * HISTOGRAM_BINS;
         counts[(size_t)fmin(fmax(bin, 0), HISTOGRAM_BINS - 1)]++;
     }
-    struct plot plot = {"Reported less true altitude; the outer bars hold everything beyond them",
-                        "Too low (m) and too high (m)",
+    struct plot plot = {"Which way the altitudes erred",
+                        "Reported minus true altitude (m); larger errors are counted at the ends",
                         "Calls",
                         -reach_m,
                         reach_m,
@@ -192,7 +197,7 @@ static void print_vertical(const struct study *study, struct report *report)
                 shown_percent(tally_percent(all->z_within)),
                 shown_percent(tally_percent((struct tally){all->z_within.hits, heights.count})));
     report_fact(report, "Median offset", "%+.1f m", sample_percentile(&heights, 50));
-    print_percentiles(report, &all->z_errors_m, "Calls with an altitude", " m");
+    print_percentiles(report, &all->z_errors_m, "Calls with an altitude", "no altitude", " m");
     struct plot plot = {"Share of calls within each vertical distance of the truth",
                         "Vertical error (m)",
                         "Calls (%)",
@@ -248,7 +253,8 @@ static void print_oet71(const struct study *study, struct report *report)
         report,
         "The %zu errors are ranked from the smallest. A test passes if the errors at a pair of "
         "ranks are both under their limits. Of the pairs that give 90%% confidence, the one that "
-        "comes out best is shown.",
+        "comes out best is shown. A small sample needs a wide margin, so a group of calls may fail where the "
+        "whole passes.",
         errors_m->count);
     report_table(report,
                  "Solution|>Rank for 67%|>Error|>Limit|>Rank for 95%|>Error|>Limit|>Confidence|Result");
@@ -271,7 +277,7 @@ static void print_times(const struct sample *times_s, struct report *report)
 {
     if (times_s->finite_count) {
         report_heading(report, "Time to fix");
-        print_percentiles(report, times_s, "Calls with a fix", " s");
+        print_percentiles(report, times_s, "Calls with a fix", "no fix", " s");
         report_paragraph(report, "Fixes that took over the %d s that OET 71 accepts: %zu.",
                          OET71_TIME_LIMIT_S,
                          times_s->finite_count - sample_count_up_to(times_s, OET71_TIME_LIMIT_S));
@@ -283,7 +289,9 @@ static void print_groups(const struct study *study, struct report *report, size_
     const char *name = test_call_columns[by].name;
     char text[160];
     report_heading(report, "By %s", name);
-    snprintf(text, sizeof text, "%c%s|>Calls|>No fix|>67th|>95th|>In 50 m|>In 3 m|>Unc. held|Handset|Network",
+    snprintf(text, sizeof text,
+             "%c%s|>Calls|>No fix|>67th pct.|>95th pct.|>Within 50 m|>Within 3 m|>Unc. held|OET handset|OET "
+             "network",
              toupper(name[0]), name + 1);
     report_table(report, text);
     struct plot_bar bars[NAMES_MAX];

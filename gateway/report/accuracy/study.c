@@ -159,6 +159,12 @@ static bool compute_groups(struct study *study, size_t by)
         if (!compute(figures, study->calls, by, group, counts[group])) {
             return false;
         }
+        if (names_is_blank(names, group) && figures->errors_m.finite_count < counts[group]) {
+            warning_add(study->warnings,
+                        "Calls with no fix and no %s: %zu. The named rows of that table leave them out, and "
+                        "so look better than the whole.",
+                        test_call_columns[by].name, counts[group] - figures->errors_m.finite_count);
+        }
     }
     return true;
 }
@@ -181,6 +187,11 @@ static void add_warnings(const struct study *study)
     if (all->true_floor_count && !all->floor_held.count && !study->journal_path) {
         warning_add(study->warnings, "There are true floors, but no floor ranges to judge. They need --site, "
                                      "with alt, unc and z_unc, or the columns floor_low and floor_high.");
+    }
+    if (all->z_within.count && !study->journal_path && !study->calls->has_column[COLUMN_ALT]) {
+        warning_add(
+            study->warnings,
+            "There are true altitudes but no column alt, so every call misses the vertical benchmark.");
     }
     if (study->group_counts[BY_CARRIER] > 1) {
         warning_add(study->warnings, "The overall figures pool several carriers. Each carrier answers only "

@@ -13,7 +13,7 @@
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 const struct csv_column test_call_columns[COLUMN_COUNT + 1] = {
-    [BY_CARRIER] = {"carrier", false, {"company", "operator"}},
+    [BY_CARRIER] = {"carrier", false, {"company"}},
     [BY_TECHNOLOGY] = {"technology", false, {"method", "tech"}},
     [BY_MORPHOLOGY] = {.name = "morphology"},
     [BY_ENVIRONMENT] = {"environment", false, {"indoor_outdoor", "indoor_or_outdoor", "in_out"}},
@@ -26,14 +26,19 @@ const struct csv_column test_call_columns[COLUMN_COUNT + 1] = {
     [COLUMN_LAT] = {"lat", false, {"latitude"}},
     [COLUMN_LON] = {"lon", false, {"longitude", "long", "lng"}},
     [COLUMN_ALT] = {"alt", false, {"altitude", "altitude_m", "alt_m", "z"}},
-    [COLUMN_UNC] = {"unc", false, {"uncertainty", "uncertainty_m", "unc_m"}},
-    [COLUMN_Z_UNC] = {"z_unc", false, {"z_uncertainty", "z_uncertainty_m", "z_unc_m"}},
+    [COLUMN_UNC] = {"unc",
+                    false,
+                    {"uncertainty", "uncertainty_m", "unc_m", "h_unc", "horizontal_uncertainty"}},
+    [COLUMN_Z_UNC] = {"z_unc",
+                      false,
+                      {"z_uncertainty", "z_uncertainty_m", "z_unc_m", "v_unc", "vertical_uncertainty",
+                       "alt_unc"}},
     [COLUMN_CONFIDENCE] = {"confidence", false, {"conf"}},
     [COLUMN_FLOOR_LOW] = {.name = "floor_low"},
     [COLUMN_FLOOR_HIGH] = {.name = "floor_high"},
     [COLUMN_FLOOR_INT_LOW] = {.name = "floorInt_low"},
     [COLUMN_FLOOR_INT_HIGH] = {.name = "floorInt_high"},
-    [COLUMN_TIME_TO_FIX] = {"time_to_fix", false, {"time_to_fix_s", "ttff", "ttff_s", "ttf"}},
+    [COLUMN_TIME_TO_FIX] = {"time_to_fix", false, {"time_to_fix_s", "ttff", "ttff_s", "ttf", "fix_seconds"}},
     [COLUMN_INDOOR] = {"indoor", false, {"indoors"}},
     [COLUMN_DISPATCHABLE] = {.name = "dispatchable"},
     [COLUMN_COMPLETED] = {.name = "completed"},
@@ -139,10 +144,21 @@ static bool read_truth(const struct csv_table *table, struct test_call *call, st
             csv_table_fail(table, error, "%s is missing", isnan(call->true_lat) ? "true_lat" : "true_lon"));
 }
 
+static bool floor_number(const char *label, double *number)
+{
+    static const char minus_sign[] = "\u2212";
+    bool is_below = strncmp(label, minus_sign, strlen(minus_sign)) == 0;
+    if (!parse_number(label + (is_below ? strlen(minus_sign) : 0), number)) {
+        return false;
+    }
+    *number = is_below ? -*number : *number;
+    return true;
+}
+
 static bool same_floor(const char *a, const char *b)
 {
     double first, second;
-    return parse_number(a, &first) && parse_number(b, &second) ? first == second : strcasecmp(a, b) == 0;
+    return floor_number(a, &first) && floor_number(b, &second) ? first == second : strcasecmp(a, b) == 0;
 }
 
 static void judge_range(struct test_call *call, double truth, double low, double high)
@@ -164,8 +180,8 @@ static bool read_floor_range(const struct csv_table *table, struct test_call *ca
                *to = csv_table_text(table, COLUMN_FLOOR_HIGH);
     if (isfinite(call->true_floor_int + low + high)) {
         judge_range(call, call->true_floor_int, low, high);
-    } else if (parse_number(call->true_floor, &truth) && parse_number(from, &low) &&
-               parse_number(to, &high)) {
+    } else if (floor_number(call->true_floor, &truth) && floor_number(from, &low) &&
+               floor_number(to, &high)) {
         judge_range(call, truth, low, high);
     } else if (call->true_floor[0] && !is_blank(from) && !is_blank(to)) {
         bool is_held = same_floor(call->true_floor, from) || same_floor(call->true_floor, to);
@@ -200,7 +216,7 @@ static bool read_fix(const struct csv_table *table, struct test_call *call, stru
 bool callback_digits(const char *text, char digits[24])
 {
     size_t count = 0;
-    for (const char *at = text; *at && count < 23; at++) {
+    for (const char *at = text, *end = text + without_zero_fraction(text); at < end && count < 23; at++) {
         if (isdigit((unsigned char)*at)) {
             digits[count++] = *at;
         }
@@ -317,6 +333,25 @@ struct test_calls *test_calls_read(const char *path, const struct time_style *st
     struct test_calls *calls = table ? test_calls_from_table(table, style, error) : NULL;
     csv_table_close(table);
     return calls;
+}
+
+bool test_calls_keep_carrier(struct test_calls *calls, const char *carrier, struct aligate_error *error)
+{
+    const struct names *names = &calls->names[BY_CARRIER];
+    char wanted[NAME_BYTES];
+    name_fold(carrier, wanted);
+    size_t kept = 0;
+    for (size_t i = 0; i < calls->count; i++) {
+        const struct test_call *call = &calls->calls[i];
+        if (call->status != CALL_NOT_COMPLETED && names_is_blank(names, call->groups[BY_CARRIER])) {
+            return aligate_fail(error, "line %zu: carrier is missing, and --carrier needs it", call->line);
+        }
+        if (strcmp(names->folded[call->groups[BY_CARRIER]], wanted) == 0) {
+            calls->calls[kept++] = *call;
+        }
+    }
+    calls->count = kept;
+    return kept > 0 || aligate_fail(error, "no call has the carrier '%.64s'", carrier);
 }
 
 void test_calls_free(struct test_calls *calls)

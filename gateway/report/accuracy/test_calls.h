@@ -103,6 +103,8 @@ struct test_calls *test_calls_read(const char *path, const struct time_style *st
 /* The same, from a table of test_call_columns. */
 struct test_calls *test_calls_from_table(struct csv_table *table, const struct time_style *style,
                                          struct aligate_error *error);
+/* Drops the other carriers' calls. Fails if a call has no carrier, since it may be this one's. */
+bool test_calls_keep_carrier(struct test_calls *calls, const char *carrier, struct aligate_error *error);
 void test_calls_free(struct test_calls *calls);
 
 /* "indoor" or "outdoor" for the usual ways to write them, or else NULL. */

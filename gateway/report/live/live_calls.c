@@ -54,7 +54,7 @@ bool live_read_table(struct live_calls *live, struct aligate_error *error)
     if (!table) {
         size_t used = strlen(error->message);
         snprintf(error->message + used, sizeof error->message - used, "%s",
-                 strstr(error->message, "header") ? ". A journal needs --sectors FILE" : "");
+                 strstr(error->message, "no header row") ? ". A journal needs --sectors FILE" : "");
         return false;
     }
     bool is_good = true;
