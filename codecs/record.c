@@ -67,6 +67,7 @@ void aligate_record_init(struct aligate_record *record)
     memset(record, 0, offsetof(struct aligate_record, floor.floors));
     record->position = (struct aligate_position){NAN, NAN, NAN, NAN, NAN, NAN};
     record->height = (struct aligate_height){NAN, NAN, NAN};
+    record->geoid_separation_m = NAN;
     record->fix_time_ms = ALIGATE_NO_TIME;
     record->no_height = ALIGATE_UNKNOWN_NO_POSITION;
     record->no_floor = ALIGATE_UNKNOWN_NO_POSITION;
@@ -95,6 +96,22 @@ const char *aligate_swap_name(enum aligate_swap swap)
         [ALIGATE_SWAP_CORRECTED] = "corrected",
     };
     return names[swap];
+}
+
+unsigned aligate_suspicions(const struct aligate_record *record)
+{
+    return record->suspicions | (record->swap == ALIGATE_SWAP_SUSPECTED ? 1U << ALIGATE_SUSPECT_SWAPPED : 0);
+}
+
+const char *aligate_suspicion_name(enum aligate_suspicion suspicion)
+{
+    static const char *const names[ALIGATE_SUSPICION_COUNT] = {
+        [ALIGATE_SUSPECT_UNDERGROUND] = "underground",
+        [ALIGATE_SUSPECT_ABOVE_ROOFS] = "above-roofs",
+        [ALIGATE_SUSPECT_OUTSIDE_AREA] = "outside-area",
+        [ALIGATE_SUSPECT_SWAPPED] = "swapped-position",
+    };
+    return names[suspicion];
 }
 
 const char *aligate_outcome_name(enum aligate_outcome outcome)

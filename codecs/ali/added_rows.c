@@ -35,6 +35,27 @@ static void add_unknown(struct phrase *phrase, enum aligate_unknown reason, size
     }
 }
 
+/* False if the fix raises no doubt, or there is no room. To a dispatcher, "suspect" would be a person. */
+static bool try_warning(struct phrase *phrase, const struct aligate_record *record, size_t width)
+{
+    static const struct {
+        enum aligate_suspicion suspicion;
+        const char *full, *brief;
+    } warnings[] = {
+        {ALIGATE_SUSPECT_OUTSIDE_AREA, "FIX OUT OF AREA", "AREA?"},
+        {ALIGATE_SUSPECT_UNDERGROUND, "Z FAR UNDERGROUND", "Z LOW?"},
+        {ALIGATE_SUSPECT_ABOVE_ROOFS, "Z FAR ABOVE ROOFS", "Z HIGH?"},
+    };
+    bool is_swapped = record->swap == ALIGATE_SWAP_SUSPECTED; /* That reason says more. */
+    for (size_t i = 0; !is_swapped && i < sizeof warnings / sizeof *warnings; i++) {
+        if (record->suspicions & 1U << warnings[i].suspicion) {
+            return try_ending(phrase, warnings[i].full, width) ||
+                   try_ending(phrase, warnings[i].brief, width);
+        }
+    }
+    return false;
+}
+
 static bool has_height(const struct aligate_record *record)
 {
     return record->no_height == ALIGATE_KNOWN && fabs(record->height.m) < LARGEST_HEIGHT_M;
@@ -192,10 +213,15 @@ static void add_floor_row(struct phrase *phrase, const struct aligate_record *re
     if (record->carrier_floor[0]) {
         add_carrier_floor(phrase, record, width);
     } else if (record->no_floor != ALIGATE_KNOWN) {
-        add_unknown(phrase, record->no_floor, width);
+        phrase_add(phrase, "UNKNOWN");
+        if (!try_warning(phrase, record, width)) {
+            try_ending(phrase, aligate_unknown_text(record->no_floor), width);
+        }
+        return;
     } else if (!try_estimate(phrase, &record->floor, "", " EST", width)) {
         phrase_add(phrase, "TOO LONG TO SHOW");
     }
+    try_warning(phrase, record, width);
 }
 
 size_t aligate_floor_row(const struct aligate_record *record, char *text, size_t width)
@@ -219,6 +245,11 @@ size_t aligate_height_floor_row(const struct aligate_record *record, enum aligat
         phrase_add(&phrase, "HGT=");
         add_height(&phrase, &record->height, unit);
         phrase_add(&phrase, state_confidence && has_uncertainty(&record->height) ? " 90%" : "");
+        /* A warning is worth more than "FLR=UNKNOWN". */
+        if (record->no_floor != ALIGATE_KNOWN && !record->carrier_floor[0] &&
+            try_warning(&phrase, record, width)) {
+            return deliver(&phrase, text, width);
+        }
         add_floor_row(&phrase, record, width);
         if (phrase.length <= width) {
             return deliver(&phrase, text, width);

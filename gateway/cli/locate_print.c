@@ -71,6 +71,17 @@ static void print_floor(FILE *out, const struct aligate_floor *floor)
     }
 }
 
+static void print_suspicions(FILE *out, const struct aligate_record *record)
+{
+    const char *space = "";
+    for (enum aligate_suspicion each = 0; each < ALIGATE_SUSPICION_COUNT; each++) {
+        if (aligate_suspicions(record) & 1U << each) {
+            fprintf(out, "%s%s", space, aligate_suspicion_name(each));
+            space = " ";
+        }
+    }
+}
+
 void locate_print_text(FILE *out, const struct aligate_record *record)
 {
     fputs("Height    ", out);
@@ -85,13 +96,18 @@ void locate_print_text(FILE *out, const struct aligate_record *record)
     } else {
         print_floor(out, &record->floor);
     }
+    if (aligate_suspicions(record)) {
+        fputs("Suspect   ", out);
+        print_suspicions(out, record);
+        fputc('\n', out);
+    }
 }
 
 void locate_print_headings(FILE *out)
 {
     fputs("lat,lon,alt,unc,z_unc,confidence,height_m,height_unc_m,elevation_m,no_height,floor_low,floor_high,"
           "floorInt_low,floorInt_high,basis,may_be_outside,may_be_on_roof,building,quadrant,units,no_floor,"
-          "error\n",
+          "error,suspect\n",
           out);
 }
 
@@ -143,5 +159,7 @@ void locate_print_row(FILE *out, const struct aligate_record *record, const char
         floor_cells(out, &record->floor);
     }
     csv_put_text(out, aligate_unknown_name(record->no_floor), ',');
-    csv_put_text(out, problem, '\n');
+    csv_put_text(out, problem, ',');
+    print_suspicions(out, record);
+    fputc('\n', out);
 }

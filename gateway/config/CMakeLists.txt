@@ -1,1 +1,1 @@
-gateway_library(config PkgConfig::CURL PkgConfig::OPENSSL PkgConfig::YAML gateway_util)
+gateway_library(config PkgConfig::CURL PkgConfig::OPENSSL PkgConfig::YAML PkgConfig::JANSSON gateway_util m)

@@ -1,5 +1,6 @@
 #include "gateway/config/steering.h"
 
+#include "gateway/config/area.h"
 #include "gateway/config/records_config.h"
 #include "gateway/util/parse.h"
 
@@ -90,6 +91,32 @@ static bool read_shell(struct config_reader *reader, const struct yaml_node *nam
     return route->shell || yaml_fail(name, reader->error, "'shell' needs a source of type records");
 }
 
+static bool is_area_alone(const struct yaml_node *entry)
+{
+    return entry->count == 2 && yaml_member(entry, "keys") && yaml_member(entry, "area");
+}
+
+static bool read_area_alone(struct config_reader *reader, const struct yaml_node *entry)
+{
+    struct steering *steering = &reader->config->steering;
+    const struct yaml_node *keys = yaml_member(entry, "keys");
+    const struct area *area = area_read(reader, yaml_member(entry, "area"));
+    if (!area) {
+        return false;
+    }
+    if (reader_item_count(keys) == 0) {
+        return yaml_fail(keys, reader->error, "'keys' is empty");
+    }
+    if (strcasecmp(keys->text, "default") != 0) {
+        return key_ranges_add(reader, &steering->area_ranges, keys, area);
+    }
+    if (steering->default_area) {
+        return yaml_fail(keys, reader->error, "there is already a default area");
+    }
+    steering->default_area = area;
+    return true;
+}
+
 static bool read_route(struct config_reader *reader, const struct yaml_node *entry)
 {
     struct route *route = reader_allocate(reader, 1, sizeof *route);
@@ -97,14 +124,20 @@ static bool read_route(struct config_reader *reader, const struct yaml_node *ent
         return false;
     }
     const struct yaml_node *keys = NULL, *source = NULL, *shell = NULL, *esn = yaml_member(entry, "esn");
+    const struct yaml_node *area = NULL;
     const struct yaml_setting settings[] = {
         {"keys", .node = &keys, .required = true},
         {"source", .node = &source, .required = true},
         {"shell", .node = &shell},
+        {"area", .node = &area},
         {"wifi", .flag = &route->is_wifi},
         {0},
     };
     if (!read_texts(reader, entry, COUNT_OF(provisioned_keys), settings, &route->texts)) {
+        return false;
+    }
+    route->area = area ? area_read(reader, area) : NULL;
+    if (area && !route->area) {
         return false;
     }
     route->esn = esn ? esn->text : "";
@@ -120,27 +153,46 @@ bool steering_read(struct config_reader *reader, const struct yaml_node *list)
     if (!yaml_expect(list, YAML_LIST, reader->error)) {
         return false;
     }
-    size_t count = 0;
+    size_t count = 0, area_count = 0;
     for (const struct yaml_node *entry = list->first; entry; entry = entry->next) {
         if (!yaml_expect(entry, YAML_MAPPING, reader->error)) {
             return false;
         }
-        count += reader_item_count(yaml_member(entry, "keys"));
+        *(is_area_alone(entry) ? &area_count : &count) += reader_item_count(yaml_member(entry, "keys"));
     }
     struct key_ranges *ranges = &reader->config->steering.ranges;
     ranges->items = reader_allocate(reader, count, sizeof *ranges->items);
-    for (const struct yaml_node *entry = list->first; ranges->items && entry; entry = entry->next) {
-        if (!read_route(reader, entry)) {
+    struct key_ranges *area_ranges = &reader->config->steering.area_ranges;
+    area_ranges->items = reader_allocate(reader, area_count, sizeof *area_ranges->items);
+    if (!ranges->items || !area_ranges->items) {
+        return false;
+    }
+    for (const struct yaml_node *entry = list->first; entry; entry = entry->next) {
+        if (!(is_area_alone(entry) ? read_area_alone : read_route)(reader, entry)) {
             return false;
         }
     }
-    return ranges->items && key_ranges_sort(reader, ranges);
+    return key_ranges_sort(reader, ranges) && key_ranges_sort(reader, area_ranges);
 }
 
 const struct route *steering_find(const struct steering *steering, const char *key)
 {
     const struct key_range *range = key_ranges_find(&steering->ranges, key);
     return range ? range->value : steering->fallback;
+}
+
+const struct area *steering_find_area(const struct steering *steering, const char *key)
+{
+    if (!steering->areas) {
+        return NULL;
+    }
+    const struct route *route = steering_find(steering, key);
+    const struct area *routed = route ? route->area : NULL;
+    if (routed && route != steering->fallback) {
+        return routed;
+    }
+    const struct key_range *range = key_ranges_find(&steering->area_ranges, key);
+    return range ? range->value : routed ? routed : steering->default_area;
 }
 
 static const char *without_zeros(const char *esn)

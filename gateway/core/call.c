@@ -27,8 +27,11 @@ static void report(const struct call *call, const struct answer *answer)
     bool failed = outcome_is_failure(answer->record.outcome) && !is_hosts_no_record;
     call->via->counters[COUNTER_FAILED_BIDS] += failed;
     call->via->counters[COUNTER_UNDELIVERED] += !call->requester;
+    bool is_suspect = aligate_suspicions(&answer->record) != 0;
+    call->via->counters[COUNTER_SUSPECT_FIXES] += is_suspect;
     if (call->source) {
         call->source->counters[COUNTER_FAILED_BIDS] += failed;
+        call->source->counters[COUNTER_SUSPECT_FIXES] += is_suspect;
     }
     struct call_report report = {
         .started_ms = call->started_ms,

@@ -32,6 +32,7 @@ const struct counter_name counter_names[COUNTER_COUNT] = {
     [COUNTER_HEIGHTS_ADDED] = {"heights_added", "E2 answers passed on with a height added."},
     [COUNTER_HEIGHTS_WITHOUT_ROOM] = {"heights_without_room",
                                       "E2 answers that had no room for their height."},
+    [COUNTER_SUSPECT_FIXES] = {"suspect_fixes", "Fixes that were marked as suspect, and passed on."},
     [COUNTER_LINKS_OPENED] = {"links_opened", "Links that came up."},
     [COUNTER_LINKS_REFUSED] = {"links_refused", "Connections refused."},
 };

@@ -1,8 +1,10 @@
 #include "gateway/core/core.h"
 
+#include "gateway/config/area.h"
 #include "gateway/core/call.h"
 #include "gateway/core/recent_keys.h"
 #include "gateway/vertical/site.h"
+#include "gateway/vertical/suspect.h"
 
 #include <stdlib.h>
 
@@ -132,10 +134,20 @@ void core_run_timers(struct core *core)
     timers_run(&core->timers, core->now_us);
 }
 
+static bool is_outside_its_area(const struct core *core, const struct aligate_record *record)
+{
+    const struct area *area = steering_find_area(&core->config->steering, record->key);
+    const struct aligate_position *at = &record->position;
+    /* Nearly every fix is inside, and then its uncertainty need not be rescaled. */
+    return area && aligate_has_position(record) && !area_is_within(area, at->lat, at->lon, 0) &&
+           !area_is_within(area, at->lat, at->lon, suspect_reach_m(record));
+}
+
 void core_enrich(struct core *core, struct aligate_record *record)
 {
     class_table_apply(&core->config->classes, record);
     site_enrich(core->site, record);
+    record->suspicions |= is_outside_its_area(core, record) ? 1U << ALIGATE_SUSPECT_OUTSIDE_AREA : 0;
     if (record->no_height == ALIGATE_UNKNOWN_NO_SITE && core->config->site_path) {
         record->no_height = ALIGATE_UNKNOWN_SITE_DAMAGED;
         record->no_floor = record->no_floor == ALIGATE_UNKNOWN_NO_SITE ? record->no_height : record->no_floor;

@@ -90,6 +90,7 @@ static void relay_answer(struct relay_link *link, struct byte_span frame,
     }
     link->answer_count++;
     component->counters[COUNTER_RELAYED_ANSWERS]++;
+    component->counters[COUNTER_SUSPECT_FIXES] += aligate_suspicions(&record) != 0;
     component->counters[COUNTER_FAILED_BIDS] += outcome_is_failure(record.outcome);
     report.received_protocol = link->link.role->protocol;
     report.received = frame.bytes;

@@ -76,6 +76,7 @@ static void take_frame(struct link *link, const struct aligate_frame *frame)
         link_keep_message(link, error.message, received, report.received_length);
     }
     core_enrich(relay->core, &record);
+    relay->counters[COUNTER_SUSPECT_FIXES] += aligate_suspicions(&record) != 0;
     send_to_receivers(relay, &screen, &report, shown);
     core_report(relay->core, &report);
 }

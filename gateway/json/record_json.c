@@ -119,6 +119,17 @@ static json_t *floor_to_json(const struct aligate_floor *floor)
                      floor->may_be_on_roof, "centre", centre_to_json(floor));
 }
 
+json_t *json_of_suspicions(unsigned suspicions)
+{
+    json_t *list = json_array();
+    for (enum aligate_suspicion each = 0; each < ALIGATE_SUSPICION_COUNT; each++) {
+        if (suspicions & 1U << each) {
+            json_array_append_new(list, json_string(aligate_suspicion_name(each)));
+        }
+    }
+    return list;
+}
+
 json_t *record_to_json(const struct aligate_record *record)
 {
     json_t *object = json_pack(
@@ -130,6 +141,8 @@ json_t *record_to_json(const struct aligate_record *record)
         json_of_text(aligate_unknown_name(record->no_floor)), "outcome",
         json_string(aligate_outcome_name(record->outcome)), "fix_time", json_of_time(record->fix_time_ms),
         "swapped", json_of_text(aligate_swap_name(record->swap)));
+    json_object_set_new(object, "suspect", json_of_suspicions(aligate_suspicions(record)));
+    json_object_set_new(object, "geoid_separation_m", json_of_number(record->geoid_separation_m, 2));
     for (size_t i = 0; object && i < aligate_text_field_count; i++) {
         const struct aligate_text_field *field = &aligate_text_fields[i];
         json_object_set_new(object, field->name, json_of_text(aligate_record_text(record, field)));

@@ -74,6 +74,17 @@ static char *put_floor(char *out, const struct aligate_floor *floor)
     return JSON_PUT(out, "}}");
 }
 
+static char *put_suspicions(char *out, unsigned suspicions)
+{
+    size_t count = 0;
+    for (enum aligate_suspicion each = 0; each < ALIGATE_SUSPICION_COUNT; each++) {
+        if (suspicions & 1U << each) {
+            out = json_put_text(put_comma(out, count++), aligate_suspicion_name(each));
+        }
+    }
+    return out;
+}
+
 char *json_put_record_members(char *out, const struct aligate_record *record)
 {
     out = json_put_text(JSON_PUT(out, "\"key\":"), record->key);
@@ -90,6 +101,8 @@ char *json_put_record_members(char *out, const struct aligate_record *record)
     out = json_put_text(JSON_PUT(out, ",\"outcome\":"), aligate_outcome_name(record->outcome));
     out = json_put_time(JSON_PUT(out, ",\"fix_time\":"), record->fix_time_ms);
     out = json_put_text(JSON_PUT(out, ",\"swapped\":"), aligate_swap_name(record->swap));
+    out = put_suspicions(JSON_PUT(out, ",\"suspect\":["), aligate_suspicions(record));
+    out = json_put_number(JSON_PUT(out, "],\"geoid_separation_m\":"), record->geoid_separation_m, 2);
     for (size_t i = LEADING_FIELDS; i < aligate_text_field_count; i++) {
         const struct aligate_text_field *field = &aligate_text_fields[i];
         out = stpcpy(JSON_PUT(out, ",\""), field->name);

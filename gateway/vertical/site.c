@@ -1,6 +1,7 @@
 #include "gateway/vertical/site.h"
 
 #include "gateway/vertical/floors/floors.h"
+#include "gateway/vertical/suspect.h"
 #include "gateway/vertical/terrain.h"
 
 #include <inttypes.h>
@@ -11,8 +12,6 @@
 
 #define VERIFIED_AT_OPEN_BYTES ((uint64_t)16 << 20)
 #define TERRAIN_CACHE_BYTES ((size_t)128 << 20)
-/* One standard deviation: the lowest confidence in use, and so the widest reading of an uncertainty. */
-#define UNSTATED_CONFIDENCE 68.0
 
 struct site {
     struct pack *pack;
@@ -244,6 +243,8 @@ static enum aligate_unknown find_height(struct site *site, struct aligate_record
         .m = query->altitude_m - ground.elevation_m,
         .uncertainty_m = hypot(query->z_uncertainty_m, hypot(query->elevation_error_m, relief_m)),
         .elevation_m = ground.elevation_m};
+    /* Damage leaves it NAN, and costs no height. */
+    terrain_separation(site->terrain, &ground, &record->geoid_separation_m);
     return ALIGATE_KNOWN;
 }
 
@@ -251,6 +252,8 @@ void site_enrich(struct site *site, struct aligate_record *record)
 {
     struct floor_query query = {0};
     flag_swap(site, record);
+    record->geoid_separation_m = NAN;
+    record->suspicions &= ~HEIGHT_SUSPICIONS;
     record->no_height = find_height(site, record, &query);
     if (record->no_height != ALIGATE_KNOWN) {
         record->no_floor = record->no_height;
@@ -260,5 +263,9 @@ void site_enrich(struct site *site, struct aligate_record *record)
         record->no_floor = ALIGATE_UNKNOWN_NO_UNCERTAINTY;
     } else {
         floors_estimate(site->floors, &query, record);
+    }
+    /* A height that fits a floor is believed. */
+    if (record->no_height == ALIGATE_KNOWN && record->no_floor != ALIGATE_KNOWN) {
+        record->suspicions |= suspect_height(site->floors, &query, &record->height);
     }
 }

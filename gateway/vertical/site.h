@@ -25,8 +25,8 @@ const struct site_info *site_info(const struct site *site);
  * site may be NULL. */
 bool site_looks_swapped(const struct site *site, const struct aligate_position *position);
 
-/* Sets height and floor, or no_height and no_floor, and flags a position that looks swapped. It changes
- * nothing that was received. site may be NULL. */
+/* Sets height and floor, or no_height and no_floor, and the geoid's separation. Flags a position that
+ * looks swapped and a suspect height. It changes nothing that was received. site may be NULL. */
 void site_enrich(struct site *site, struct aligate_record *record);
 
 /* Of the ground, above the WGS84 ellipsoid; NAN unless the result is ALIGATE_KNOWN. site may be NULL. */

@@ -67,6 +67,15 @@ enum aligate_swap {
     ALIGATE_SWAP_CORRECTED  /* A source's setting has exchanged them. */
 };
 
+/* Why a fix is hard to believe. It is delivered all the same. */
+enum aligate_suspicion {
+    ALIGATE_SUSPECT_UNDERGROUND,
+    ALIGATE_SUSPECT_ABOVE_ROOFS,
+    ALIGATE_SUSPECT_OUTSIDE_AREA,
+    ALIGATE_SUSPECT_SWAPPED, /* Follows from ALIGATE_SWAP_SUSPECTED. */
+    ALIGATE_SUSPICION_COUNT
+};
+
 /* Text is UTF-8 without control characters: fill it through aligate_text_set. */
 struct aligate_record {
     char key[24]; /* The number that was bid: an ESRK, or a wireline number. */
@@ -95,7 +104,9 @@ struct aligate_record {
     bool cell_sector; /* The position is that of a cell, not of the caller. */
     bool is_uniform;  /* Any point of the shape is as likely as another, so it is never scaled down. */
     enum aligate_swap swap;
-    int64_t fix_time_ms; /* When the position was found, since 1970 UTC. */
+    unsigned suspicions;       /* A bit for each aligate_suspicion. Read it through aligate_suspicions. */
+    double geoid_separation_m; /* Sea level above the ellipsoid, where a height was found. */
+    int64_t fix_time_ms;       /* When the position was found, since 1970 UTC. */
 
     enum aligate_unknown no_height,
         no_floor; /* height and floor are set only where these are ALIGATE_KNOWN. */
@@ -111,6 +122,11 @@ bool aligate_has_position(const struct aligate_record *record);
 void aligate_swap_position(struct aligate_record *record);
 /* As JSON gives it: "suspected", "corrected" or NULL. */
 const char *aligate_swap_name(enum aligate_swap swap);
+
+/* The bit 1u << suspicion for each that applies, and so 0 for a fix that raises no doubt. */
+unsigned aligate_suspicions(const struct aligate_record *record);
+/* As JSON gives it, such as "underground". */
+const char *aligate_suspicion_name(enum aligate_suspicion suspicion);
 
 /* The outcome as JSON gives it, such as "timeout". */
 const char *aligate_outcome_name(enum aligate_outcome outcome);

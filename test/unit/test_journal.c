@@ -73,6 +73,8 @@ static void invent_record(struct aligate_record *record)
     record->position = (struct aligate_position){invent_number(), invent_number(), invent_number(),
                                                  invent_number(), invent_number(), invent_number()};
     record->height = (struct aligate_height){invent_number(), invent_number(), invent_number()};
+    record->suspicions = (unsigned)below(1 << ALIGATE_SUSPICION_COUNT);
+    record->geoid_separation_m = invent_number();
     record->fix_time_ms = below(4) ? lrand48() * (below(2) ? 1000 : 997) : ALIGATE_NO_TIME;
     record->no_height = below(2) * below(ALIGATE_UNKNOWN_BELOW_FLOORS + 1);
     record->no_floor = below(2) * below(ALIGATE_UNKNOWN_BELOW_FLOORS + 1);

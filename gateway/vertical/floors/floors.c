@@ -11,6 +11,7 @@
 #define PHONE_ABOVE_FLOOR_M 1.0
 #define PHONE_SD_M 0.35
 #define FOOTPRINT_SD_M 1.0
+#define TALLEST_STOREY_M 6.0
 
 #define REACH_SD 3.5
 #define MIN_FIT 2e-4F
@@ -254,6 +255,25 @@ static enum aligate_unknown estimate(struct floors *floors, const struct floor_q
 void floors_estimate(struct floors *floors, const struct floor_query *query, struct aligate_record *record)
 {
     record->no_floor = estimate(floors, query, &record->floor);
+}
+
+static void raise_to_roof(void *context, const struct sighting *sighting)
+{
+    const struct stored_building *building = sighting->building;
+    double *highest_m = context;
+    double roof_m = building->roof_m > 0 ? building->roof_m : building->floor_count * TALLEST_STOREY_M;
+    *highest_m = fmax(*highest_m, roof_m > 0 && !building->is_zone ? building->ground_m + roof_m : INFINITY);
+}
+
+double floors_highest_roof_m(struct floors *floors, double lat, double lon, double radius_m)
+{
+    double highest_m = -INFINITY;
+    return cells_search(floors->cells, lat, lon, radius_m, raise_to_roof, &highest_m) ? highest_m : INFINITY;
+}
+
+bool floors_have_buildings(const struct floors *floors)
+{
+    return !cells_are_empty(floors->cells);
 }
 
 struct outline_search {

@@ -26,6 +26,11 @@ void floors_close(struct floors *floors);
 /* Sets record->no_floor and, where that is ALIGATE_KNOWN, record->floor. Reads nothing from the record. */
 void floors_estimate(struct floors *floors, const struct floor_query *query, struct aligate_record *record);
 
+/* The altitude of the highest roof within radius_m, which is cut to 300: -INFINITY if no building is there,
+ * and INFINITY if one has no known height or the pack is damaged. */
+double floors_highest_roof_m(struct floors *floors, double lat, double lon, double radius_m);
+bool floors_have_buildings(const struct floors *floors);
+
 /* A building as a map draws it. The pointers last only as long as the visit. */
 struct building_outline {
     struct aligate_building identity; /* Without a probability. */
