@@ -1,19 +1,17 @@
 #include "gateway/cli/status_print.h"
 #include "gateway/control/client.h"
 #include "gateway/journal/entry.h"
-#include "gateway/journal/reader.h"
 #include "gateway/journal/recent_calls.h"
+#include "gateway/journal/selection.h"
 #include "gateway/json/record_json.h"
 #include "gateway/util/command.h"
 #include "gateway/util/parse.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-#include <time.h>
 
 struct listing {
     bool only_failed, as_json;
-    char number[32]; /* Digits, or empty for any. */
+    char number[JOURNAL_NUMBER_SIZE]; /* Digits, or empty for any. */
     int64_t since_ms;
     uint64_t count;
     /* What the gateway has in memory, by rising id. Those that the journal lacks are listed after it. */
@@ -107,15 +105,11 @@ static bool list_journal(struct listing *listing, const char *path, bool may_be_
                                     .context = listing,
                                     .since_ms = listing->since_ms,
                                     .members = listing->as_json ? NULL : row_members};
-    struct stat file;
-    bool is_stream =
-        may_be_stream && (strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode)));
-    bool is_read = is_stream ? journal_read_file(&reader, path, error) : journal_read(&reader, path, error);
-    if (reader.bad_line_count) {
-        command_message("warning: passed over %" PRIu64 " unreadable line%s; the first is %s",
-                        reader.bad_line_count, reader.bad_line_count == 1 ? "" : "s",
-                        reader.first_bad_line.message);
+    if (may_be_stream) {
+        return journal_read_named(&reader, path, error);
     }
+    bool is_read = journal_read(&reader, path, error);
+    journal_warn_of_bad_lines(&reader);
     return is_read;
 }
 
@@ -158,18 +152,6 @@ static bool list_target(struct listing *listing, const struct control_target *ta
     return is_listed;
 }
 
-static bool parse_since(const char *text, int64_t *since_ms)
-{
-    int64_t duration_ms;
-    if (!parse_duration(text, &duration_ms)) {
-        return journal_parse_time(text, since_ms);
-    }
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    *since_ms = now.tv_sec * 1000 + now.tv_nsec / 1000000 - duration_ms;
-    return true;
-}
-
 static int run(int argc, char **argv)
 {
     struct control_target target = {0};
@@ -185,15 +167,10 @@ static int run(int argc, char **argv)
         {"json", .flag = &listing.as_json},
         {0},
     };
-    if (!command_parse(argc, argv, options, NULL, NULL)) {
+    if (!command_parse(argc, argv, options, NULL, NULL) ||
+        !journal_option_time("since", since, &listing.since_ms) ||
+        !journal_option_number("key", key, listing.number)) {
         return EXIT_USAGE;
-    }
-    if (since && !parse_since(since, &listing.since_ms)) {
-        return command_usage_error(
-            "--since needs a span such as 1h, or a UTC time such as 2026-12-21T07:50Z, not '%s'", since);
-    }
-    if (key && !parse_telephone_number(key, listing.number, sizeof listing.number)) {
-        return command_usage_error("--key needs a number such as 2125550150, not '%s'", key);
     }
     struct aligate_error error;
     if (journal ? !list_journal(&listing, journal, true, &error) : !list_target(&listing, &target, &error)) {

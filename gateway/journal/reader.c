@@ -12,6 +12,8 @@
 
 /* Also the longest line. */
 #define BUFFER_BYTES ((size_t)1 << 20)
+/* As a script writes it that has filtered a journal with Python. */
+#define SPACED_LINE_START "{\"version\": 1, \"time\": "
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 struct reading {
@@ -77,7 +79,10 @@ static const char *member_end(const char *at, const char *end)
 
 static bool is_wanted(const char *const *names, const char *member, size_t length)
 {
-    if (length < 4 || member[0] != '"' || (length > 5 && memcmp(member + length - 5, ":null", 5) == 0)) {
+    size_t spaces = length > 0 && member[0] == ' ';
+    member += spaces;
+    length -= spaces;
+    if (length < 4 || member[0] != '"' || memcmp(member + length - 4, "null", 4) == 0) {
         return false;
     }
     for (; *names; names++) {
@@ -152,7 +157,8 @@ static bool read_line(struct reading *reading, char *line, size_t length, bool i
         return true;
     }
     json_error_t problem;
-    const char *const *names = is_as_written ? reading->reader->members : NULL;
+    bool is_regular = is_as_written || (is_finished && starts_with(line, length, SPACED_LINE_START));
+    const char *const *names = is_regular ? reading->reader->members : NULL;
     size_t copy_length = names ? copy_wanted(names, line, length, reading->copy) : 0;
     json_t *call = json_loadb(copy_length ? reading->copy : line, copy_length ? copy_length : length,
                               JSON_ALLOW_NUL, &problem);
@@ -160,6 +166,9 @@ static bool read_line(struct reading *reading, char *line, size_t length, bool i
                   json_error_code(&problem) == json_error_end_of_input_expected)) {
         note_bad_line(reading, problem.text);
     }
+    reading->reader->line = line;
+    reading->reader->line_length = length;
+    reading->reader->line_number = reading->line_number;
     bool is_good = !call || offer(reading, call);
     json_decref(call);
     return is_good;

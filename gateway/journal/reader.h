@@ -16,6 +16,11 @@ struct journal_reader {
      * are null. The time that a line takes is mostly that of the members named. */
     const char *const *members;
 
+    /* During a visit: the whole line, and its number in its file. */
+    const char *line;
+    size_t line_length;
+    uint64_t line_number;
+
     /* Results, which add up over several readings. An unfinished last line is not counted. */
     uint64_t bad_line_count;
     struct aligate_error first_bad_line; /* With its file and number. */

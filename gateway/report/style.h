@@ -33,7 +33,8 @@
     ".line{fill:none;stroke:var(--tone,#1f5fa8);stroke-width:2.2;stroke-linejoin:round}\n"                   \
     ".fill{fill:var(--tone,#1f5fa8)}\n"                                                                      \
     ".s1{--tone:#d9730d}.s2{--tone:#0f8b7d}.s3{--tone:#a2469c}.s4{--tone:#6b7280}.s5{--tone:#56b4e9}\n"      \
-    "@media print{main{padding:0}.scroll{overflow:visible}table{font-size:11px}}\n"                          \
+    "@media print{main{padding:0}.scroll{overflow:visible}table,pre{font-size:11px}"                         \
+    "body{font-size:12px}h2{margin-top:20px}pre,dl{break-inside:avoid}}\n"                                   \
     "</style>\n"
 
 #endif
