@@ -45,6 +45,8 @@ def lawful_oddities(county):
     county.add_site("landmark", 100, 100, None, None, None, Site="Town Green")
     county.add_site("retired", 66, 20, 111, "Elm0", Expire="2020/01/01 00:00:00")
     county.add_record(HNO="111A", STN="Elm0 Street", STS="")
+    county.msag[("N.Saint Jose", "St.", "B", "101.0")] = (100, 199)
+    county.msag[("INTERSTATE 0", "", "B", "101")] = ("", "")
     county.add_record(HNO="1", STN="CELL TOWER", CLS="G")
     for row in (*county.layers[SITES].values(), *county.layers[ROADS].values()):
         if (row["St_Name"], row["St_PosTyp"]) == ("Elm6", "Street"):
@@ -190,6 +192,14 @@ def test_separate_files_with_their_own_field_names(tmp_path):
     assert found(result) == Counter([("site-duplicate", "twin"), ("zone-gap", None), *crossing])
     text = aligate_site("audit", *flags).stdout
     assert "NOT RUN: no site has a number and a street" in text and "lacks required fields" in text
+
+
+def test_without_a_boundary_a_notch_in_the_outline_is_no_gap(tmp_path):
+    county = County(blocks=2)
+    county["esz-101"]["shape"] = "POLYGON((0 0,200 0,200 480,170 500,0 500,0 0))"
+    county["esz-102"]["shape"] = "POLYGON((200 0,400 0,400 500,230 500,200 480,200 0))"
+    result = audit(county.write_layers(tmp_path / "county.gpkg", only=("ESZ",)))
+    assert result["checks"]["zone-gap"]["status"] == "passed" and "Without a boundary" in result["notes"][0]
 
 
 def test_each_service_of_a_combined_layer_is_its_own_cover(tmp_path):

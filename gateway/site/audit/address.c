@@ -58,12 +58,15 @@ static void fold(const char *const *parts, char text[MAX_TEXT])
         utf8proc_uint8_t *plain = NULL;
         if (**parts) {
             utf8proc_map((const utf8proc_uint8_t *)*parts, 0, &plain,
-                         UTF8PROC_NULLTERM | UTF8PROC_DECOMPOSE | UTF8PROC_STRIPMARK | UTF8PROC_LUMP);
+                         UTF8PROC_NULLTERM | UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT | UTF8PROC_STRIPMARK |
+                             UTF8PROC_LUMP);
         }
         bool is_new_word = length > 0;
         for (const unsigned char *at = plain; at && *at && length + 2 < MAX_TEXT; at++) {
             if (!isalnum(*at) && *at < 0x80 && *at != '/') {
-                is_new_word |= length > 0 && *at != '\'' && *at != '.';
+                /* N.W. is one word, and N.Main two. */
+                bool joins = *at == '\'' || (*at == '.' && isalpha(at[1]) && !isalpha(at[2]));
+                is_new_word |= length > 0 && !joins;
                 continue;
             }
             if (is_new_word) {
@@ -142,8 +145,13 @@ const char *address_number(struct arena *arena, const char *const *parts)
 const char *address_esn(struct arena *arena, const char *const *parts)
 {
     char text[MAX_TEXT];
-    fold(parts, text);
-    return copy(arena, without_zeros(text));
+    double number;
+    if (parse_number(parts[0], &number)) {
+        snprintf(text, sizeof text, "%.15g", number);
+    } else {
+        fold(parts, text);
+    }
+    return copy(arena, text);
 }
 
 bool address_communities_agree(const char *a, const char *b)

@@ -16,7 +16,7 @@ const char *address_words(struct arena *arena, const char *const *parts);
 const char *address_street(struct arena *arena, const char *const *parts);
 /* Prefix, number and suffix run together, without leading zeros. */
 const char *address_number(struct arena *arena, const char *const *parts);
-/* Without leading zeros. */
+/* Of one part: 00101, 101 and 101.0 are the same. */
 const char *address_esn(struct arena *arena, const char *const *parts);
 
 /* An unknown community agrees with any. */

@@ -54,9 +54,10 @@ static bool read_row(struct audit *audit, const struct csv_table *table, struct 
                      struct aligate_error *error)
 {
     int low = 0, high = 0, parity = 2;
+    bool has_range = *csv_table_text(table, LOW) || *csv_table_text(table, HIGH);
     const char *stated = csv_table_text(table, PARITY);
-    if (!csv_table_check_row(table, error) || !read_end(table, LOW, &low, error) ||
-        !read_end(table, HIGH, &high, error)) {
+    if (!csv_table_check_row(table, error) ||
+        (has_range && (!read_end(table, LOW, &low, error) || !read_end(table, HIGH, &high, error)))) {
         return false;
     }
     if (*stated && !parse_word(stated, PARTS("E", "O", "B", "even", "odd", "both"), &parity)) {

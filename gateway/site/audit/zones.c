@@ -3,6 +3,8 @@
 
 /* Without a boundary, a wider opening in the zones' outline is taken to be the shape of the area. */
 #define WIDEST_OPEN_GAP_M 100.0
+/* Of the perimeter of such a gap. */
+#define MAX_MOUTH_SHARE 0.15
 
 static bool is_service_zone(const struct zone *zone)
 {
@@ -192,7 +194,7 @@ static const GEOSGeometry *presumed_area(struct plane *plane, const GEOSGeometry
     return area;
 }
 
-/* A bay in the area's own outline is open to the outside and borders only one zone. */
+/* A bay in the area's own outline is open to the outside, and is shallow or borders only one zone. */
 static bool is_bay(struct audit *audit, const GEOSGeometry *gap, const struct list *cover,
                    const GEOSGeometry *outline)
 {
@@ -201,7 +203,8 @@ static bool is_bay(struct audit *audit, const GEOSGeometry *gap, const struct li
     EACH (const struct zone *, zone, cover) {
         bordering += GEOSPreparedIntersects((*zone)->halo, reach) == 1;
     }
-    return bordering < 2 && GEOSIntersects(reach, outline);
+    double mouth_m = length_m(plane_scratch(&audit->plane, GEOSIntersection(outline, reach)));
+    return mouth_m > 0 && (bordering < 2 || mouth_m > MAX_MOUTH_SHARE * length_m(gap));
 }
 
 static void check_gaps(struct audit *audit, const struct list *cover)
