@@ -48,7 +48,7 @@ static void print_summary(const struct study *study, struct report *report)
     for (size_t kind = 0; kind < OET71_KINDS; kind++) {
         const struct oet71_result *result = &all->oet71[kind];
         char label[48];
-        snprintf(label, sizeof label, "OET 71, %s-based", oet71_limits[kind].name);
+        snprintf(label, sizeof label, "OET 71, %s", oet71_limits[kind].name);
         if (result->is_decided) {
             report_verdict(report, oet71_tone(result), label, oet71_word(result),
                            "67%% under %.0f m and 95%% under %.0f m: %s at 90%% confidence.",
@@ -290,7 +290,7 @@ static void print_groups(const struct study *study, struct report *report, size_
     char text[160];
     report_heading(report, "By %s", name);
     snprintf(text, sizeof text,
-             "%c%s|>Calls|>No fix|>67th pct.|>95th pct.|>Within 50 m|>Within 3 m|>Unc. held|OET handset|OET "
+             "%c%s|>Calls|>No fix|>67th pct.|>95th pct.|>In 50 m|>In 3 m|>Unc. held|OET handset|OET "
              "network",
              toupper(name[0]), name + 1);
     report_table(report, text);

@@ -156,10 +156,11 @@ static bool compute_groups(struct study *study, size_t by)
         }
         struct figures *figures = &study->groups[by][study->group_counts[by]++];
         figures->name = names_label(names, group);
+        figures->is_named = !names_is_blank(names, group);
         if (!compute(figures, study->calls, by, group, counts[group])) {
             return false;
         }
-        if (names_is_blank(names, group) && figures->errors_m.finite_count < counts[group]) {
+        if (!figures->is_named && figures->errors_m.finite_count < counts[group]) {
             warning_add(study->warnings,
                         "Calls with no fix and no %s: %zu. The named rows of that table leave them out, and "
                         "so look better than the whole.",
@@ -193,7 +194,11 @@ static void add_warnings(const struct study *study)
             study->warnings,
             "There are true altitudes but no column alt, so every call misses the vertical benchmark.");
     }
-    if (study->group_counts[BY_CARRIER] > 1) {
+    size_t carrier_count = 0;
+    for (size_t i = 0; i < study->group_counts[BY_CARRIER]; i++) {
+        carrier_count += study->groups[BY_CARRIER][i].is_named;
+    }
+    if (carrier_count > 1) {
         warning_add(study->warnings, "The overall figures pool several carriers. Each carrier answers only "
                                      "for its own, which are in the table by carrier.");
     }

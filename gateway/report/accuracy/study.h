@@ -41,6 +41,7 @@ struct oet71_result {
 /* Of the completed calls in one group, or of them all. */
 struct figures {
     const char *name;
+    bool is_named; /* False for the calls that state no group. */
     struct sample errors_m, z_errors_m, signed_z_errors_m, times_to_fix_s;
     struct tally within, z_within, held, z_held, floor_held;
     size_t true_floor_count, dispatchable_count;
