@@ -21,7 +21,7 @@ def form(*options, status=0):
     (["--key", "2125550101"], 1001), (["--callback", "+1 (718) 555-0100"], 1000), (["--line", 3], 1100),
     (["--id", 1002], 1002), (["--key", "2125550100", "--time", "2026-03-02"], 1100),
     (["--key", "2125550100", "--time", "2026-03-01 00:03"], 1000), (["--time", "2026-03-01T00:20:30Z"], 1003),
-    (["--key", "2125550100", "--last"], 1100)])
+    (["--time", "2026-02-28T19:40-05:00"], 1002), (["--key", "2125550100", "--last"], 1100)])
 def test_choosing_the_call(options, wanted):
     call = json.loads(form("--json", *options).stdout)["call"]
     assert call == next(each for each in CALLS if each["id"] == wanted)

@@ -1,5 +1,6 @@
 #include "gateway/report/discrepancy/choice.h"
 
+#include "gateway/report/accuracy/call_time.h"
 #include "gateway/util/command.h"
 #include "gateway/util/file.h"
 
@@ -29,7 +30,16 @@ bool choice_set_time(struct choice *choice, const char *text)
                       : strchr(text, '.')      ? 1
                       : strchr(colon + 1, ':') ? 1000
                                                : 60000;
-    return journal_parse_time(text, &choice->time_ms);
+    if (journal_parse_time(text, &choice->time_ms)) {
+        return true;
+    }
+    /* A call taker's clock shows local time. */
+    struct call_time local = {0};
+    struct aligate_error error;
+    bool is_read = call_time_parse(text, &(struct time_style){NULL, DATE_ORDER_UNSTATED}, &local, &error);
+    choice->time_ms = local.ms;
+    choice->span_ms = local.doubt_ms > 1000 ? 60000 : 1000;
+    return is_read;
 }
 
 static bool has_number(const json_t *line, const char *name, const char *digits)

@@ -35,7 +35,8 @@ static bool read_choice(const struct typed *typed, struct choice *choice)
         return false;
     }
     if (typed->time && !choice_set_time(choice, typed->time)) {
-        command_usage_error("--time needs a UTC time such as 2026-12-21T07:50Z, not '%s'", typed->time);
+        command_usage_error(
+            "--time needs a time such as 2026-12-21T07:50Z or 2026-12-21T02:50-05:00, not '%s'", typed->time);
         return false;
     }
     return journal_option_number("key", typed->key, choice->key) &&
@@ -141,7 +142,7 @@ const struct command discrepancy_report = {
         "Which call, by any of these together. If several bids match, they are listed.\n"
         "  --key NUMBER       The number that was bid\n"
         "  --callback NUMBER  The caller's number\n"
-        "  --time WHEN        A UTC day, minute or second, such as 2026-12-21T07:50Z\n"
+        "  --time WHEN        A day, minute or second: 2026-12-21T07:50, in UTC, or with -05:00 after it\n"
         "  --id ID            The journal's id of the bid\n"
         "  --line N           The line of that one file\n"
         "  --last             The last bid that matches\n"

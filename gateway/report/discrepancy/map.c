@@ -144,8 +144,8 @@ static void draw_frame(const struct map *map, FILE *html)
             "<g fill=\"none\" stroke=\"#1b2430\" stroke-width=\"1.5\"><path d=\"M%.0f %.0fv6h%.1fv-6\"/>"
             "<path d=\"M%.0f %.0fv-26m-6 9l6-9l6 9\"/><rect x=\"%.0f\" y=\"%.0f\" width=\"%.0f\" "
             "height=\"%.0f\"/></g>\n",
-            16 - right, bottom - 22, pixels(map, bar_m), right - 24, 54 - bottom, -right, -bottom, WIDTH_PX,
-            HEIGHT_PX);
+            16 - right, bottom - 22, pixels(map, bar_m), right - 24, 54 - bottom, 1 - right, 1 - bottom,
+            WIDTH_PX - 2, HEIGHT_PX - 2);
     fprintf(html,
             "<g stroke=\"#fff\" stroke-width=\"4\" paint-order=\"stroke\"><text x=\"%.0f\" y=\"%.0f\">%.0f "
             "m</text>"
