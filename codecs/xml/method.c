@@ -13,7 +13,7 @@ static const struct service {
     {"WPH2", "A-GNSS", "wireless", "", "Mobile"},
     {"WPH1", "Cell", "wireless", "", "Mobile"},
     {"WRLS", "Cell", "wireless", "", "Mobile"},
-    {"MOBL", "Cell", "wireless", "", "Mobile"},
+    {"MOBL", "", "wireless", "", "Mobile"},
     {"WCVC", "Manual-FIXED-CVC", "wireless", "", "Mobile"},
     {"WDL1", "Manual-FIXED-DL1", "wireless", "", "Mobile"},
     {"WDL2", "Manual-FIXED-DL2", "wireless", "", "Mobile"},
@@ -176,6 +176,16 @@ static struct method own_method(const struct aligate_record *record)
     return method_named(record->method[0] || !service ? record->method : service->method);
 }
 
+static bool is_wireless(const struct service *service)
+{
+    return service && same(service->type, "wireless");
+}
+
+static bool is_indoors(const struct aligate_record *record)
+{
+    return record->carrier_floor[0] || record->unit[0] || record->room[0];
+}
+
 struct method method_of_address(const struct aligate_record *record)
 {
     const struct service *service = service_of(record);
@@ -188,13 +198,20 @@ struct method method_of_address(const struct aligate_record *record)
         snprintf(method.token + length, sizeof method.token - length, "%s", quality_of(service->method));
         return method;
     }
-    if (!service || is_civic(method.token)) {
+    if (is_civic(method.token)) {
         return method;
     }
-    /* The address of a wireless call is its cell site's, unless it goes inside a building. */
-    bool is_indoors = record->carrier_floor[0] || record->unit[0] || record->room[0];
-    bool is_cell_site = same(service->type, "wireless") && record->street[0] && !is_indoors;
-    return is_cell_site ? method_named("Cell") : method;
+    if (record->cell_sector || method_is_cell(method.token)) {
+        return method_named(is_indoors(record) ? "" : "Cell");
+    }
+    /* How a phone was found says nothing of where the address beside it came from. */
+    return is_wireless(service) || is_measured(method.token) ? method_named("") : method;
+}
+
+bool method_may_be_cell_site(const struct aligate_record *record)
+{
+    return is_wireless(service_of(record)) && record->street[0] && !is_indoors(record) &&
+           !method_of_address(record).token[0];
 }
 
 struct method method_of_position(const struct aligate_record *record, bool is_beside_address)

@@ -19,6 +19,8 @@ struct method {
 /* Each is empty if the record does not tell. */
 struct method method_of_position(const struct aligate_record *record, bool is_beside_address);
 struct method method_of_address(const struct aligate_record *record);
+/* Whether the record leaves open if its address is the caller's or the cell site's. */
+bool method_may_be_cell_site(const struct aligate_record *record);
 /* A provided-by with the ServiceInfo of the record's class, if it has one. */
 void method_write_service(struct writer *writer, const struct aligate_record *record);
 

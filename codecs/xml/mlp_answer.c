@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 /* The widest of the FCC's Phase II bounds. MLP 3.1 names no method, so only its size tells a fix from a cell.
  */
@@ -60,6 +61,10 @@ static bool read_result(const xmlNode *holder, struct aligate_record *record, st
 static double radius_of(const xmlNode *area)
 {
     static const char *const names[] = {"radius", "semiMajor", "semiMinor", "outRadius", "inRadius"};
+    if ((child(area, "semiMinor") && !child(area, "semiMajor")) ||
+        (child(area, "inRadius") && !child(area, "outRadius"))) {
+        return NAN; /* The lesser length alone would understate it. */
+    }
     char unit[32];
     double radius_m = 0;
     XML_TEXT(child(area, "distanceUnit"), unit);
@@ -168,20 +173,33 @@ static void read_floor(const xmlNode *pos, struct aligate_record *record)
     XML_SET(record->carrier_floor, number == 0 ? "GND" : label);
 }
 
-static void read_class(const xmlNode *pos, const xmlNode *area, struct aligate_record *record)
+static const char *class_without_method(const xmlNode *area, const struct aligate_position *position,
+                                        const struct aligate_mlp_request *request)
 {
-    const struct aligate_position *position = &record->position;
-    const char *class = method_class(XML_ATTRIBUTE(pos, "pos_method", record->method), NULL, area != NULL);
-    if (!class[0]) {
-        bool is_fix = !isnan(position->z_uncertainty_m) || position->uncertainty_m <= PHASE_2_RADIUS_M;
-        class = is_fix ? "WPH2" : xml_is(area, NS_ANY, "CircularArcArea") ? "WPH1" : "WRLS";
+    if (area && request && request->default_class[0]) {
+        return request->default_class;
     }
-    XML_SET(record->class_of_service, class);
-    record->cell_sector = strcmp(class, "WPH1") == 0;
+    /* However small it is, an arc is drawn round an antenna, and its origin is not the caller. */
+    if (xml_is(area, NS_ANY, "CircularArcArea")) {
+        return "WPH1";
+    }
+    unsigned radius_m = request && request->phase_2_radius_m ? request->phase_2_radius_m : PHASE_2_RADIUS_M;
+    return !isnan(position->z_uncertainty_m) || position->uncertainty_m <= radius_m ? "WPH2" : "WRLS";
 }
 
-static bool read_data(const xmlNode *pos, const xmlNode *data, struct aligate_record *record,
-                      struct aligate_error *error)
+static void read_class(const xmlNode *pos, const xmlNode *area, const struct aligate_mlp_request *request,
+                       struct aligate_record *record)
+{
+    const char *class = method_class(XML_ATTRIBUTE(pos, "pos_method", record->method), NULL, area != NULL);
+    if (!class[0]) {
+        class = class_without_method(area, &record->position, request);
+    }
+    XML_SET(record->class_of_service, class);
+    record->cell_sector = strcasecmp(class, "WPH1") == 0;
+}
+
+static bool read_data(const xmlNode *pos, const xmlNode *data, const struct aligate_mlp_request *request,
+                      struct aligate_record *record, struct aligate_error *error)
 {
     char time[32], offset[16];
     const xmlNode *shape = child(data, "shape"), *area = child(shape, NULL), *when = child(data, "time");
@@ -201,7 +219,7 @@ static bool read_data(const xmlNode *pos, const xmlNode *data, struct aligate_re
     } else if (!aligate_has_civic(record)) {
         return xml_fail(error, data, "<pd> has no <shape>");
     }
-    read_class(pos, area, record);
+    read_class(pos, area, request, record);
     record->outcome = ALIGATE_OUTCOME_OK;
     return true;
 }
@@ -254,21 +272,22 @@ static bool read_pos(const xmlNode *pos, const struct aligate_mlp_request *reque
 {
     const xmlNode *data = child(pos, "pd"), *failure = child(pos, "poserr");
     read_numbers(pos, request, record);
-    return data ? read_data(pos, data, record, error) : read_result(failure ? failure : pos, record, error);
+    return data ? read_data(pos, data, request, record, error)
+                : read_result(failure ? failure : pos, record, error);
 }
 
+/* An esrd is shared by all calls in a cell sector, so it cannot choose among positions. */
 static bool is_answer_to(const xmlNode *pos, bool is_alone, const struct aligate_mlp_request *request)
 {
     const xmlNode *esrk = child(pos, "esrk");
+    bool was_asked_by_key = aligate_mlp_sends_esrk(request);
     if (names_request(child(pos, "msid"), request) || names_request(esrk, request) ||
-        names_request(child(pos, "esrd"), request)) {
+        (is_alone && names_request(child(pos, "esrd"), request))) {
         /* One who asked by key must not be given the call on another. */
-        return !request->esrk[0] || request->version != ALIGATE_MLP_3_5 || !esrk ||
-               names(esrk, request->esrk);
+        return !was_asked_by_key || !esrk || names(esrk, request->esrk);
     }
     /* Asked by esrk, a server may answer with the phone's own number alone. A failure locates nobody. */
-    bool was_asked_by_key = request->version == ALIGATE_MLP_3_5 && request->esrk[0];
-    return is_alone && !esrk && (was_asked_by_key || !child(pos, "pd"));
+    return is_alone && !esrk && (was_asked_by_key || request->takes_any_msid || !child(pos, "pd"));
 }
 
 /* The element that holds the positions or the result. NULL on failure. */

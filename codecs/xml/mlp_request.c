@@ -24,10 +24,17 @@ static void write_header(struct writer *writer, const struct aligate_mlp_request
     writer_close(writer);
 }
 
+bool aligate_mlp_sends_esrk(const struct aligate_mlp_request *request)
+{
+    bool is_by_version = request->esrk_use == ALIGATE_MLP_ESRK_IN_3_5;
+    return request->esrk[0] && (is_by_version ? request->version == ALIGATE_MLP_3_5
+                                              : request->esrk_use == ALIGATE_MLP_ESRK_ALWAYS);
+}
+
 /* An esrk belongs to the form of the request that names one phone, with its network parameters. */
 static void write_target(struct writer *writer, const struct aligate_mlp_request *request)
 {
-    bool has_esrk = request->version == ALIGATE_MLP_3_5 && request->esrk[0];
+    bool has_esrk = aligate_mlp_sends_esrk(request);
     if (!has_esrk) {
         writer_open(writer, "msids");
     }

@@ -91,7 +91,9 @@ static void write_address(struct writer *writer, const struct aligate_record *re
     civic_write(writer, record);
     close_location(writer, method_of_address(record).token);
     method_write_service(writer, record);
-    close_tuple(writer, record, NULL);
+    close_tuple(writer, record,
+                method_may_be_cell_site(record) ? "May be the address of the cell site, not of the caller"
+                                                : NULL);
 }
 
 static struct decimal label_of(const struct aligate_storey *storey)

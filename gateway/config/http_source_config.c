@@ -172,7 +172,6 @@ bool held_source_config_read(struct config_reader *reader, struct component_conf
     const struct yaml_node *identity = NULL, *hosts = NULL;
     const struct tls_config *tls = NULL;
     int kind = -1, urgency = 0, method = 0;
-    held->checks_entity = true;
     const struct yaml_setting settings[] = {
         {"identity", .node = &identity},
         {"identity-type", .choice = &kind, .words = identities},
@@ -233,7 +232,9 @@ bool mlp_source_config_read(struct config_reader *reader, struct component_confi
     struct aligate_mlp_request *request = &mlp->request;
     const struct yaml_node *msid = NULL, *password = NULL, *password_file = NULL;
     const struct tls_config *tls = NULL;
-    const char *client_id = "ALIGATE", *service_id = "";
+    const char *client_id = "ALIGATE", *service_id = "", *default_class = "";
+    bool sends_esrk = false, checks_msid = true;
+    int64_t radius_m = 0;
     int version = 0, msid_type = 0, location_type = 0;
     const struct yaml_setting settings[] = {
         {"version", .choice = &version, .words = versions},
@@ -243,6 +244,10 @@ bool mlp_source_config_read(struct config_reader *reader, struct component_confi
         {"service-id", .text = &service_id, .low = 1, .high = sizeof request->service_id - 1},
         {"msid", .node = &msid},
         {"msid-type", .choice = &msid_type, .words = msid_types},
+        {"send-esrk", .flag = &sends_esrk},
+        {"check-msid", .flag = &checks_msid},
+        {"default-class", .text = &default_class, .low = 1, .high = sizeof request->default_class - 1},
+        {"phase-2-radius", .integer = &radius_m, .low = 1, .high = 100000},
         {"location-type", .choice = &location_type, .words = location_types},
         {0},
     };
@@ -250,6 +255,12 @@ bool mlp_source_config_read(struct config_reader *reader, struct component_confi
         return false;
     }
     request->version = version % 2 ? ALIGATE_MLP_3_5 : ALIGATE_MLP_3_1;
+    if (yaml_member(component->node, "send-esrk")) {
+        request->esrk_use = sends_esrk ? ALIGATE_MLP_ESRK_ALWAYS : ALIGATE_MLP_ESRK_NEVER;
+    }
+    request->takes_any_msid = !checks_msid;
+    request->phase_2_radius_m = (unsigned)radius_m;
+    snprintf(request->default_class, sizeof request->default_class, "%s", default_class);
     snprintf(request->client_id, sizeof request->client_id, "%s", client_id);
     snprintf(request->service_id, sizeof request->service_id, "%s", service_id);
     snprintf(request->msid, sizeof request->msid, "%s" URL_KEY_MARK, msid_type == 0 ? "1" : "");

@@ -96,8 +96,8 @@ static bool has_changed(const struct component_config *previous, const struct co
 {
     const struct aligate_mlp_request *old = &((const struct mlp_source_config *)previous)->request;
     const struct aligate_mlp_request *new = &((const struct mlp_source_config *)config)->request;
-    return old->version != new->version || strcmp(old->password, new->password) != 0 ||
-           strcmp(old->msid, new->msid) != 0;
+    return old->version != new->version || old->esrk_use != new->esrk_use ||
+           strcmp(old->password, new->password) != 0 || strcmp(old->msid, new->msid) != 0;
 }
 
 static void start(struct component *component)

@@ -11,17 +11,30 @@ enum aligate_mlp_version {
     ALIGATE_MLP_3_5,
 };
 
+enum aligate_mlp_esrk {
+    ALIGATE_MLP_ESRK_IN_3_5,
+    ALIGATE_MLP_ESRK_ALWAYS,
+    ALIGATE_MLP_ESRK_NEVER,
+};
+
 /* Empty texts are left out, or take the default that is named. */
 struct aligate_mlp_request {
     enum aligate_mlp_version version;
     char client_id[64], password[128], service_id[64];
     char msid[32];          /* The key as the carrier wants it, such as "12125550150". */
     char msid_type[16];     /* MSISDN by default; or MIN, MDN, EME_MSID and so on. */
-    char esrk[24];          /* Written in 3.5 only. */
+    char esrk[24];          /* The key. Even where it is not sent, an answer may name it. */
     char location_type[24]; /* CURRENT_OR_LAST by default; or CURRENT, LAST, INITIAL. */
     unsigned response_timer_s;
+    enum aligate_mlp_esrk esrk_use;
+
+    /* How to read the answer. */
+    bool takes_any_msid;       /* In a lone position that has no esrk. */
+    char default_class[5];     /* Of a position whose method gives none. If empty, its shape decides. */
+    unsigned phase_2_radius_m; /* The widest shape that is a fix; 300 if 0. */
 };
 
+bool aligate_mlp_sends_esrk(const struct aligate_mlp_request *request);
 char *aligate_mlp_write_request(const struct aligate_mlp_request *request);
 bool aligate_mlp_read_request(const void *bytes, size_t length, struct aligate_mlp_request *request,
                               struct aligate_error *error);

@@ -89,14 +89,14 @@ def test_each_failure_has_its_screen(serve, lis):
         (b"HTTP/1.1 200 OK\r\n\r\n" + located().encode() + b" " * 2 ** 21, "UNREADABLE"),
         (b"HTTP/1.1 200 OK\r\n" + b"X: y\r\n" * 10000, "UNREADABLE"),
         (b"nonsense\r\n", "LINK DOWN"),
-        (located(entity=f"tel:+1{KEY}"), HERE),
-        (located(entity=f"sip:{OTHER_KEY}@lis.example"), "UNREADABLE"),
+        (located(entity=f"sip:{OTHER_KEY}@lis.example"), HERE),
     ]:
         text = psap.ask(KEY).text
         assert notice in text and "ANYTOWN POLICE" in text and (notice == HERE or HERE not in text), server.reply
-    assert not elsewhere.seen and OTHER_KEY not in running.log
+    running.reload(config("held", server, source="check-entity: true,", top=CONTROL))
+    assert "UNREADABLE" in psap.ask(KEY).text and not elsewhere.seen and OTHER_KEY not in running.log
     assert OTHER_KEY in source_status(running)["links"][0]["last_bad_message"]["problem"]
-    running.reload(config("held", server, source="check-entity: false,"))
+    server.reply = located(entity=f"tel:+1{KEY}")
     assert HERE in psap.ask(KEY).text
 
 
@@ -233,6 +233,26 @@ def test_mlp_is_asked_and_its_password_is_kept_nowhere(serve, lis, tmp_path):
     running.stop()
     kept += running.log + (tmp_path / "calls.jsonl").read_text()
     assert "s3cret&" not in kept and b"s3cret".hex() not in kept.lower()
+
+
+def test_what_mlp_leaves_open_is_a_setting(serve, lis):
+    server = lis(eme_lia())
+    running = serve(config("mlp", server))
+    psap = running.psap()
+    flat = eme_lia().replace("<alt_acc>1</alt_acc>", "")
+    keyless = flat.replace(f'<esrk type="NA">{KEY}</esrk>', "")
+    for settings, server.reply, esrk, shown in [
+        ("", flat, None, "WPH2"),
+        ("phase-2-radius: 7,", flat, None, "WRLS"),
+        ("default-class: WPH1,", flat, None, "WPH1"),
+        ("default-class: WPH1,", flat.replace("<eme_pos>", '<eme_pos pos_method="A-GPS">'), None, "WPH2"),
+        ("send-esrk: true,", keyless, KEY, HERE),
+        ("version: 3.5, send-esrk: false,", keyless, None, "UNREADABLE"),
+        ("check-msid: false,", keyless, None, HERE),
+        ("check-msid: false,", eme_lia(OTHER_KEY), None, "UNREADABLE"),
+    ]:
+        running.reload(config("mlp", server, source=settings))
+        assert shown in psap.ask(KEY).text and server.seen[-1].xml.findtext(".//esrk") == esrk, settings
 
 
 def test_what_is_sent_is_valid(serve, lis, shared, tmp_path):

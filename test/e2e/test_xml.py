@@ -187,6 +187,14 @@ def test_an_mlp_box_is_covered_across_the_antimeridian():
     assert 0 <= found["uncertainty_m"] - farthest_m(found, corners) < 0.1 and found["uncertainty_m"] < 2100
 
 
+def test_an_mlp_arc_is_a_cell_however_small_and_its_inner_radius_is_no_bound():
+    arc = ("<eme_pos><pd><shape><CircularArcArea><coord><X>33 51 00S</X><Y>151 12 00E</Y></coord>"
+           "<inRadius>100</inRadius>%s</CircularArcArea></shape></pd></eme_pos>")
+    whole, broken = decode(f"<eme_lia>{arc % '<outRadius>200</outRadius>'}{arc % ''}</eme_lia>")
+    assert (whole["class"], whole["position"]) == ("WPH1", position(-33.85, 151.2, 200))
+    assert broken["position"] == position(-33.85, 151.2)
+
+
 @pytest.mark.parametrize("document, cause", [
     (f'<!DOCTYPE error [<!ENTITY a "b">]><error {HELD} code="&a;"/>', "entities are never loaded"),
     (f'<!DOCTYPE error SYSTEM "a.dtd"><error {HELD} code="timeout">&a;</error>', "entities are never loaded"),
@@ -227,6 +235,15 @@ def test_the_estimate_has_its_own_tuple_beside_what_was_received(town):
     assert "9 to 11" in located and again == again | dict(carrier_floor=None, building=None, location=None)
 
 
+@pytest.mark.parametrize("of_position, of_address", [("DBH", None), ("Cell", "Cell")])
+def test_an_address_is_called_a_cells_only_beside_a_cells_position(of_position, of_address):
+    outdoors = re.sub(r"<(\w+:)?(FLR|UNIT|ROOM)>[^<]*<[^>]*>", "", RESPONSE)
+    received = outdoors.replace("DBH2-DL2", "DBH2").replace(">DBH<", f">{of_position}<")
+    address = ElementTree.fromstring(aligate("decode", "--pidf", "-", stdin=received).stdout).find("*[@id='address']")
+    assert address.findtext(".//{*}method") == of_address
+    assert ("cell site" in address.findtext("{*}note", "")) == (of_address is None)
+
+
 def test_npms_pidf_lo_reads_what_is_written(town):
     if not (ROOT / "test/node_modules/pidf-lo").is_dir():
         pytest.skip("scripts/install-deps has not installed npm's pidf-lo")
@@ -235,7 +252,9 @@ def test_npms_pidf_lo_reads_what_is_written(town):
         written = aligate("decode", "--pidf", "--site", town, "-", stdin=document).stdout
         return json.loads(tool("node", ROOT / "test/e2e/read_pidf.cjs", stdin=written.encode()))
 
-    solid = read(RESPONSE)  # It knows no Ellipsoid.
+    solid = read(RESPONSE)
+    assert not solid["position"], "it knows no Ellipsoid, as docs/pidf-lo.md says"
+    assert [solid["centre"][name] for name in ("latitude", "longitude", "altitude")] == [40.5, -73.5, -9]
     assert solid["address"][0]["address"] == dict(country="US", A1="New York", A3="Anytown", RD="Peña", STS="St",
                                                   HNO="100", LOC="B & B UBP 001013", FLR="4")
     assert (solid["derived-floor"][0]["method"], solid["derived-floor"][0]["address"]["FLR"]) == ("Derived", "9 to 11")
