@@ -137,6 +137,21 @@ void civic_read(const xmlNode *address, struct aligate_record *record)
     }
 }
 
+bool civic_contradicts(const xmlNode *address, const struct aligate_record *record)
+{
+    struct aligate_record other;
+    aligate_record_init(&other);
+    civic_read(address, &other);
+    for (size_t i = 0; i < XML_COUNT(elements); i++) {
+        const char *ours = (const char *)record + elements[i].offset,
+                   *theirs = (const char *)&other + elements[i].offset;
+        if (ours != record->location && ours[0] && theirs[0] && strcasecmp(ours, theirs) != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool aligate_has_civic(const struct aligate_record *record)
 {
     for (size_t i = 0; i < XML_COUNT(elements); i++) {

@@ -41,10 +41,14 @@ const xmlNode *gml_find(const xmlNode *info)
 {
     const xmlNode *wrapper = xml_child(info, NS_GML, "location"); /* RFC 4119 */
     const xmlNode *node = xml_child(wrapper ? wrapper : info, NS_ANY, NULL);
-    while (node && !kind_of(node)) {
-        node = xml_sibling(node, NS_ANY, NULL);
+    const xmlNode *point = NULL; /* It says least, so any other shape goes first. */
+    for (; node; node = xml_sibling(node, NS_ANY, NULL)) {
+        if (kind_of(node) && !xml_is(node, NS_ANY, "Point")) {
+            return node;
+        }
+        point = !point && kind_of(node) ? node : point;
     }
-    return node;
+    return point;
 }
 
 struct coordinates {
@@ -57,14 +61,17 @@ static bool read_system(const xmlNode *node, struct coordinates *coordinates, st
 {
     char name[128];
     const char *code = XML_ATTRIBUTE(node, "srsName", name);
+    if (!name[0]) {
+        return true; /* That of the enclosing element stands. */
+    }
     for (const char *at = name; *at; at++) {
         code = strchr(":#/", *at) ? at + 1 : code;
     }
-    coordinates->is_3d = strcmp(code, "4979") == 0 || xml_is(node, NS_ANY, "Prism");
+    coordinates->is_3d = coordinates->is_3d || strcmp(code, "4979") == 0;
     coordinates->is_longitude_first = strcmp(code, "CRS84") == 0;
     coordinates->is_foreign_datum = strcmp(code, "4269") == 0; /* NAD83 is within 2 m on the map. */
-    return !name[0] || strcmp(code, "4326") == 0 || strcmp(code, "4979") == 0 ||
-           coordinates->is_longitude_first || coordinates->is_foreign_datum ||
+    return strcmp(code, "4326") == 0 || strcmp(code, "4979") == 0 || coordinates->is_longitude_first ||
+           coordinates->is_foreign_datum ||
            xml_fail(error, node, "the coordinate system %s is not WGS84", name);
 }
 
@@ -156,11 +163,15 @@ static bool read_coordinates(const xmlNode *node, const struct shape_kind *kind,
                              struct coordinates *coordinates, struct aligate_error *error)
 {
     const xmlNode *holder = kind->is_ring ? xml_find(node, NULL, NS_ANY, "LinearRing") : node;
+    const xmlNode *base = xml_find(node, NULL, NS_ANY, "Polygon");
+    if (base && !read_system(base, coordinates, error)) {
+        return false;
+    }
     for (const xmlNode *list = xml_child(holder, NS_ANY, NULL); list;
          list = xml_sibling(list, NS_ANY, NULL)) {
         bool is_list = xml_is(list, NS_ANY, "pos") || xml_is(list, NS_ANY, "posList") ||
                        xml_is(list, NS_ANY, "coordinates");
-        if (is_list && !read_list(list, coordinates, error)) {
+        if (is_list && !(read_system(list, coordinates, error) && read_list(list, coordinates, error))) {
             return false;
         }
     }
@@ -217,7 +228,7 @@ bool gml_read(const xmlNode *info, struct shape *shape, struct aligate_error *er
 {
     const xmlNode *node = gml_find(info);
     const struct shape_kind *kind = kind_of(node);
-    struct coordinates coordinates = {0};
+    struct coordinates coordinates = {.is_3d = xml_is(node, NS_ANY, "Prism")};
     struct aligate_position *position = &shape->position;
     bool is_read =
         kind && read_system(node, &coordinates, error) && read_coordinates(node, kind, &coordinates, error);

@@ -67,19 +67,20 @@ static bool collect(const xmlNode *top, struct locations *locations, struct alig
     return true;
 }
 
-/* A flat shape takes the altitude of another that has the same centre. */
-static void add_altitude(struct shape *shape, const struct shape *other)
+/* A point or a flat shape takes what it lacks from another that has the same centre. */
+static void complete_shape(struct shape *shape, const struct shape *other)
 {
-    struct aligate_position *flat = &shape->position;
-    const struct aligate_position *solid = &other->position;
-    if (solid->lat != flat->lat || solid->lon != flat->lon || isnan(solid->altitude_m)) {
+    struct aligate_position *own = &shape->position;
+    const struct aligate_position *more = &other->position;
+    double altitude_m = isnan(own->altitude_m) ? more->altitude_m : own->altitude_m;
+    if (more->lat != own->lat || more->lon != own->lon ||
+        (!isnan(more->altitude_m) && more->altitude_m != altitude_m)) {
         return;
     }
-    if (!isnan(solid->uncertainty_m) && !isnan(solid->z_uncertainty_m)) {
+    if (!isnan(more->uncertainty_m) && (isnan(own->uncertainty_m) || !isnan(more->z_uncertainty_m))) {
         *shape = *other;
-    } else {
-        flat->altitude_m = solid->altitude_m;
     }
+    own->altitude_m = altitude_m;
 }
 
 /* Returns the location that gave the position, or NULL. *is_broken tells whether a shape was unreadable. */
@@ -95,9 +96,9 @@ static const struct location *read_position(const struct locations *locations, s
         if (!chosen) {
             chosen = gml_read(at->info, &shape, *is_broken ? NULL : error) ? at : NULL;
             *is_broken |= !chosen;
-        } else if (isnan(shape.position.altitude_m) && at->rank / RANK_CELL == chosen->rank / RANK_CELL &&
-                   gml_read(at->info, &other, NULL)) {
-            add_altitude(&shape, &other);
+        } else if (isnan(shape.position.z_uncertainty_m) &&
+                   at->rank / RANK_CELL == chosen->rank / RANK_CELL && gml_read(at->info, &other, NULL)) {
+            complete_shape(&shape, &other);
         }
     }
     if (chosen) {
@@ -109,31 +110,36 @@ static const struct location *read_position(const struct locations *locations, s
     return chosen;
 }
 
-/* Somebody's estimate stays in sight, but not where the carrier's floor would stand. */
-static void demote_floor(struct aligate_record *record)
+/* An estimate or an antenna's floor stays in sight, but not where the caller's floor would stand. */
+static void demote_floor(const char *kind, struct aligate_record *record)
 {
     char text[sizeof record->location + sizeof record->carrier_floor + 32];
-    snprintf(text, sizeof text, "DERIVED FLOOR %s %s", record->carrier_floor, record->location);
+    snprintf(text, sizeof text, "%s FLOOR %s %s", kind, record->carrier_floor, record->location);
     XML_SET(record->location, text);
     record->carrier_floor[0] = '\0';
 }
 
-/* Two addresses are never mixed, and a caller's floor never joins a cell site's street.
- * Returns the location that says most about how the address was found, or NULL. */
-static const struct location *read_address(const struct locations *locations, struct aligate_record *record)
+/* Two addresses are never mixed, and neither a caller's floor nor a dispatchable class joins a cell site's
+ * street. Returns the location that says most about how the address was found, or NULL. */
+static const struct location *read_address(const struct locations *locations, const struct location *position,
+                                           struct aligate_record *record)
 {
     const struct location *chosen = NULL;
     bool has_street = false;
     for (const struct location *at = locations->items; at < locations->items + locations->count; at++) {
         const xmlNode *address = xml_child(at->info, NS_CIVIC, "civicAddress");
         bool names_street = civic_names_street(address);
-        if (!address || (chosen && (at->rank >= RANK_CELL || (has_street && names_street)))) {
+        bool is_cell_beside_fix = at->rank & RANK_CELL && position && !(position->rank & RANK_CELL);
+        if (!xml_child(address, NS_ANY, NULL) ||
+            (is_cell_beside_fix && method_has_quality(position->method.token)) ||
+            (chosen &&
+             (at->rank >= RANK_CELL || (has_street && names_street) || civic_contradicts(address, record)))) {
             continue;
         }
         civic_read(address, record);
         has_street |= names_street;
-        if (at->rank & RANK_DERIVED && record->carrier_floor[0]) {
-            demote_floor(record);
+        if ((at->rank & RANK_DERIVED || is_cell_beside_fix) && record->carrier_floor[0]) {
+            demote_floor(is_cell_beside_fix ? "CELL SITE" : "DERIVED", record);
         }
         if (!chosen || (method_has_quality(at->method.token) && !method_has_quality(chosen->method.token))) {
             chosen = at;
@@ -194,7 +200,7 @@ bool presence_read(const xmlNode *top, struct aligate_record *record, struct ali
     }
     bool is_broken = false;
     const struct location *position = read_position(&locations, record, &is_broken, error);
-    const struct location *address = read_address(&locations, record);
+    const struct location *address = read_address(&locations, position, record);
     record->fix_time_ms = time_of(position ? position : address);
     read_class(top, position, address, record);
     if (is_broken && !position) {

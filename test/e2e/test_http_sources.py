@@ -72,8 +72,12 @@ def test_each_failure_has_its_screen(serve, lis):
     running = serve(config("held", server, top=CONTROL))
     psap = running.psap()
     twice = b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(located()), located().encode()) * 2
+    chunks = b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n" + b"".join(
+        b"1\r\n%c\r\n" % byte for byte in located().encode())
     for server.reply, notice in [
         (twice, HERE),
+        (b"HTTP/1.1 100 Continue\r\n\r\n" + chunks + b"0\r\n\r\n", HERE),
+        (chunks[:-60], "UNREADABLE"),
         (held_error("locationUnknown"), "POSITION NOT AVAILABLE"),
         (held_error("notLocatable"), "CANNOT LOCATE"),
         (held_error("timeout"), "CARRIER TIMED OUT"),

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from osgeo import osr
 
+from http_peer import NAMES
 from outside_tools import tool
 from programs import ROOT, aligate, json_lines
 
@@ -14,6 +15,7 @@ VECTORS = ROOT / "test/vectors"
 RESPONSE = (VECTORS / "xml-held-response.xml").read_text(encoding="utf-8")
 PRISM = (VECTORS / "xml-prism.xml").read_text()
 HELD = 'xmlns="urn:ietf:params:xml:ns:geopriv:held"'
+SPHERE = "<s:Sphere><g:pos>40.5 -73.5 -9</g:pos><s:radius>5</s:radius></s:Sphere>"
 TENTH_FLOOR = ("--lat", 40.5, "--lon", -73.5, "--alt", -9, "--unc", 15)
 POSITION = ("lat", "lon", "uncertainty_m", "confidence", "altitude_m", "z_uncertainty_m")
 HEXAGON = [(43.311, -73.422), (43.111, -73.322), (43.111, -73.222), (43.311, -73.122), (43.411, -73.222),
@@ -151,6 +153,47 @@ def test_a_derived_floor_is_never_the_carriers():
 def test_a_cell_sites_address_does_not_make_a_cell_of_the_position():
     found, = decode(RESPONSE.replace("DBH2-DL2", "Cell").replace("<p:method>DBH</p:method>", ""))
     assert (found["class"], found["no_height"]) == (None, "no-site-pack")
+
+
+def several(*locations):
+    """Decodes a tuple for each method and content."""
+    tuples = "".join(f"<tuple><status><p:geopriv><p:location-info>{content}</p:location-info><p:method>{method}"
+                     "</p:method></p:geopriv></status></tuple>" for method, content in locations)
+    return decode('<presence xmlns="urn:ietf:params:xml:ns:pidf" xmlns:p="urn:ietf:params:xml:ns:pidf:geopriv10" '
+                  f'xmlns:g="{NAMES["gml"]}" xmlns:s="{NAMES["gs"]}">{tuples}</presence>')[0]
+
+
+def civic(**elements):
+    content = "".join(f"<{name}>{value}</{name}>" for name, value in elements.items())
+    return f'<civicAddress xmlns="{NAMES["ca"]}">{content}</civicAddress>'
+
+
+def test_a_point_does_not_hide_the_shape_around_it():
+    point = "<g:Point><g:pos>40.5 -73.5 %s</g:pos></g:Point>"
+    circle = "<s:Circle><g:pos>40.5 -73.5</g:pos><s:radius>20</s:radius></s:Circle>"
+    for contents, values in [([point % "" + SPHERE], (5, 95, -9, 5)), ([point % -9, SPHERE], (5, 95, -9, 5)),
+                             ([point % -9, circle], (20, 95, -9)), ([point % 30, SPHERE], (None, None, 30))]:
+        assert several(*(("DBH", each) for each in contents))["position"] == position(40.5, -73.5, *values)
+
+
+def test_a_system_named_inside_a_shape_counts():
+    point = '<g:Point><g:pos srsName="urn:ogc:def:crs:OGC:1.3:CRS84">-73.5 40.5</g:pos></g:Point>'
+    assert several(("GPS", point))["position"] == position(40.5, -73.5)
+    foreign = PRISM.replace("<gml:Polygon", '<gml:Polygon srsName="EPSG:4267"')
+    assert "not WGS84" in aligate("decode", "-", stdin=foreign, status=1).stderr
+
+
+@pytest.mark.parametrize("building, floor", [("a", "7"), ("B", None)])
+def test_a_floor_joins_only_an_address_that_it_agrees_with(building, floor):
+    found = several(("DBH2", civic()), ("DBH2", civic(RD="Main", BLD="A")), ("DBH2", civic(BLD=building, FLR=7)))
+    assert (found["building"], found["carrier_floor"]) == ("A", floor)
+
+
+def test_a_cell_sites_address_is_not_the_callers():
+    site = ("Cell", civic(RD="Tower", FLR=30))
+    found = several(site, ("DBH", SPHERE))
+    assert (found["street"], found["carrier_floor"], found["location"]) == ("Tower", None, "CELL SITE FLOOR 30")
+    assert several(site, ("Manual-FIXED-DL2", SPHERE))["street"] is None
 
 
 def test_a_swapped_position_is_flagged_and_left(town):

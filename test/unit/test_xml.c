@@ -167,8 +167,15 @@ UNIT_TEST(messages_are_valid_by_the_schemas_and_the_dtd)
     record->position.confidence = NAN;
     assert_valid(aligate_held_write_answer(requests, record), HELD_SCHEMA);
     assert_valid(aligate_mlp_write_request(&(struct aligate_mlp_request){.msid = "12125550150"}), MLP_DTD);
-    const struct aligate_mlp_request full = {ALIGATE_MLP_3_1, "ali",        "<&>",     "911", "2125550150",
-                                             "MDN",           "2125550150", "INITIAL", 15};
+    const struct aligate_mlp_request full = {.version = ALIGATE_MLP_3_1,
+                                             .client_id = "ali",
+                                             .password = "<&>",
+                                             .service_id = "911",
+                                             .msid = "2125550150",
+                                             .msid_type = "MDN",
+                                             .esrk = "2125550150",
+                                             .location_type = "INITIAL",
+                                             .response_timer_s = 15};
     assert_valid(aligate_mlp_write_request(&full), MLP_DTD);
 }
 
