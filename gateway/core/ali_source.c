@@ -78,7 +78,7 @@ static bool send_request(struct request *request)
     }
     link->bids[position].was_refused = false;
     request->id = (uint32_t)position;
-    host_position_lend(&positions_of(request->link)->numbers[position], request->call->key);
+    host_positions_lend(positions_of(request->link), position, request->call->key);
     return true;
 }
 

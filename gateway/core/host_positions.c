@@ -90,8 +90,10 @@ int host_positions_choose(const struct host_positions *positions, const struct a
     return best;
 }
 
-void host_position_lend(struct host_position *position, const char *key)
+void host_positions_lend(struct host_positions *positions, int number, const char *key)
 {
+    struct host_position *position = &positions->numbers[number];
+    position->serial = ++positions->last_serial;
     memcpy(position->previous_key, position->key, sizeof position->key);
     aligate_text_set(position->key, sizeof position->key, key, strlen(key));
     position->is_lent = position->was_used = true;
@@ -151,7 +153,8 @@ static bool is_owed_anywhere(const struct host_positions *positions, const char 
     return false;
 }
 
-/* The number of the one bid whose key the frame names, unless a late answer could name it too. */
+/* The number of the oldest bid for the one key that the frame names, unless a late answer could name it too.
+ * A later bid may be for the next caller to be given that key. */
 static int find_by_key(const struct host_positions *positions, const struct aligate_frame *frame,
                        int64_t now_us)
 {
@@ -162,7 +165,7 @@ static int find_by_key(const struct host_positions *positions, const struct alig
             if (found >= 0 && strcmp(position->key, positions->numbers[found].key) != 0) {
                 return -1;
             }
-            found = i;
+            found = found < 0 || position->serial < positions->numbers[found].serial ? i : found;
         }
     }
     return found >= 0 && is_owed_anywhere(positions, positions->numbers[found].key, now_us) ? -1 : found;

@@ -15,12 +15,14 @@ struct host_positions {
     struct host_position {
         bool is_lent, was_used, was_answered, previous_was_answered;
         char key[11], previous_key[11];
+        uint64_t serial; /* Rises with each bid to the host. */
         int64_t returned_us;
         /* Until then an answer may yet come for one of the keys, which are kept as one hashed bit each. */
         int64_t owed_until_us;
         uint64_t owed_keys;
         uint64_t answer_digest; /* Of the last answer that was taken. */
     } numbers[HOST_POSITION_COUNT];
+    uint64_t last_serial;
     /* Of the answers that were taken: some hosts put one number on all of them. */
     int last_number;
     bool has_answered, numbers_vary, has_ignored_a_number;
@@ -38,7 +40,7 @@ struct host_positions {
 /* The number to bid a key on: the PSAP's own where that is safe. Negative if none is safe yet. */
 int host_positions_choose(const struct host_positions *positions, const struct ali_source_config *config,
                           const char *key, int own, int64_t now_us);
-void host_position_lend(struct host_position *position, const char *key);
+void host_positions_lend(struct host_positions *positions, int number, const char *key);
 /* An answer to the bid that holds the number may come after the bid has ended. */
 void host_position_owe(struct host_position *position, const struct ali_source_config *config,
                        int64_t now_us);

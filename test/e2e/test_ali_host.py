@@ -216,6 +216,19 @@ def test_a_host_that_does_not_give_the_position_back(inline, source, position):
         assert answer.position == 7 and answer.text.startswith(zunc(key))
 
 
+@pytest.mark.parametrize("position", [0, None])
+def test_unnumbered_answers_for_one_key_go_to_its_bids_in_order(inline, position):
+    _, county, host = inline()
+    askers = 5, 9, 2
+    for asker in askers:
+        county.send(bid(KEY, asker))
+        host.read_bid()
+    for asker in askers:
+        host.send(frame(zunc(name=f"CALLER {asker}"), "2", position))
+        answer = county.answer()
+        assert answer.position == asker and f"CALLER {asker}" in answer.text
+
+
 def test_a_host_that_takes_one_bid_at_a_time(inline):
     _, county, host = inline("max-in-flight: 1,")
     county.send(bid(KEY, 1) + bid(OTHER_KEY, 2))
