@@ -30,6 +30,7 @@ struct capture_reader {
     const char *name;
     struct flows flows;
     bool has_ended;
+    uint64_t used_packets;
     struct {
         uint64_t count, first_packet;
     } flaws[FLAW_COUNT];
@@ -136,6 +137,7 @@ static void finish(struct capture_reader *reader)
 static bool take_remark(struct capture_reader *reader, const struct remark *remark,
                         struct aligate_error *error)
 {
+    reader->used_packets++;
     if (remark->version > CAPTURE_FORMAT_VERSION) {
         return aligate_fail(error, "the capture has format version %lld, and this aligate reads up to %d",
                             remark->version, CAPTURE_FORMAT_VERSION);
@@ -165,6 +167,7 @@ static bool take_packet(struct capture_reader *reader, const struct pcap_pkthdr 
     struct remark remark;
     switch (packet_parse(pcap_datalink(reader->pcap), bytes, header->caplen, header->len, &packet)) {
     case PACKET_TCP:
+        reader->used_packets++;
         if (packet.missing > 0) {
             note_flaw(reader, FLAW_CUT);
         }
@@ -223,6 +226,11 @@ bool capture_read_all(struct capture_reader *reader, struct aligate_error *error
     while ((progress = capture_step(reader, error)) == CAPTURE_MORE) {
     }
     return progress == CAPTURE_DONE;
+}
+
+uint64_t capture_count_skipped(const struct capture_reader *reader)
+{
+    return reader->flows.packet - reader->used_packets;
 }
 
 void capture_close(struct capture_reader *reader)

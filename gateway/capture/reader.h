@@ -106,6 +106,8 @@ enum capture_progress {
 enum capture_progress capture_step(struct capture_reader *reader, struct aligate_error *error);
 /* Steps to the end. False for CAPTURE_FAILED. */
 bool capture_read_all(struct capture_reader *reader, struct aligate_error *error);
+/* The packets so far that were neither readable TCP nor the gateway's own remarks. */
+uint64_t capture_count_skipped(const struct capture_reader *reader);
 /* Streams that are still open get their last events first. Accepts NULL. */
 void capture_close(struct capture_reader *reader);
 

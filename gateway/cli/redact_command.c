@@ -138,6 +138,7 @@ static bool copy_capture(struct redaction *job, struct capture_reader *reader, s
     while (progress == CAPTURE_MORE && !job->redactor.stand_ins.exhausted && !ferror(job->output)) {
         progress = capture_step(reader, error);
     }
+    job->redactor.counts[DROPPED_PACKETS] = capture_count_skipped(reader);
     if (job->redactor.stand_ins.exhausted) {
         return aligate_fail(error, "%s: too many %s to keep them apart; split the capture, as editcap does",
                             file_display_name(job->input_path), job->redactor.stand_ins.exhausted);
@@ -167,6 +168,7 @@ static void report(const uint64_t *counts)
         [DROPPED_BYTES] = "bytes that are in no message",
         [DROPPED_STREAMS] = "connections with nothing to keep",
         [DROPPED_LABELS] = "names of links",
+        [DROPPED_PACKETS] = "packets that are not readable TCP",
     };
     command_message("kept %" PRIu64 " E2 packages, %" PRIu64 " bids, %" PRIu64 " frames and %" PRIu64
                     " ACKs, NAKs and heartbeats",

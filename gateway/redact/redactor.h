@@ -24,6 +24,7 @@ enum redact_count {
     DROPPED_BYTES,
     DROPPED_STREAMS,
     DROPPED_LABELS,
+    DROPPED_PACKETS,
     REDACT_COUNTS
 };
 

@@ -1,6 +1,7 @@
 """aligate redact"""
 import ipaddress
 import re
+import struct
 import subprocess
 from datetime import datetime, timezone
 
@@ -11,7 +12,7 @@ import e2_peer as e2
 import gateway
 import programs
 from programs import aligate, json_lines
-from recording import MACS, Recording, segments
+from recording import MACS, Recording, block, segments
 
 KEY, CALLBACK, ESRD, MIN, HIDDEN = "2125550150", "6465550123", "7185550177", "9175550188", "3475550166"
 IMSI, WHEN = "310150123456789", datetime(2026, 12, 21, 8, 0, 7, tzinfo=timezone.utc)
@@ -97,6 +98,15 @@ def test_no_secret_is_left_and_the_call_still_hangs_together(tmp_path, piece):
     assert {each.at for each in segments(data)} == {1, 1.1, 1.25, 2.5, 2.75, 3, 4, 6}
     for line in ("E2 fields: 4", "descriptions: 2", "--layout): 1", "texts of frames: 1", "nothing to keep: 1"):
         assert line in log
+
+
+def test_packets_that_are_not_tcp_are_counted(tmp_path):
+    recording = Recording()
+    recording.link()(0, ali.bid(KEY))
+    arp = b"".join(MACS) + b"\x08\x06SECRET"
+    recording.data += 3 * block(6, struct.pack("<5I", 0, 0, 0, len(arp), len(arp)) + arp)
+    data, log = redact(tmp_path, recording)
+    assert b"SECRET" not in data and "not readable TCP: 3\n" in log
 
 
 def test_wireshark_and_decode_read_the_result(tmp_path):
