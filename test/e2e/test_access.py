@@ -9,7 +9,7 @@ import pytest
 import e2_peer as e2
 from ali_peer import ACK, HEARTBEAT, FrameReader, Psap, bid, frame
 from certificates import Certificates
-from gateway import KEY, OTHER_KEY, e2_config, is_served, located
+from gateway import KEY, OTHER_KEY, alarms, e2_config, is_served, located
 from outside_tools import tool
 from programs import aligate
 
@@ -251,6 +251,13 @@ def test_a_certificate_that_has_run_out_stops_neither_a_start_nor_other_changes(
     running = serve(lone_psap(pki.setting("expired")))
     running.wait_for("error: the certificate in .* expired on 2021-01-01")
     assert running.reload(lone_psap(pki.setting("expired") + "ali-id: NEW,")) == "reloaded"
+
+
+def test_a_certificate_that_has_run_out_is_an_alarm_until_it_is_renewed(serve, pki):
+    running = serve(lone_psap(pki.setting("expired")) + "control: control.sock")
+    assert alarms(running) == ["certificate"]
+    assert running.reload(lone_psap(pki.setting("server")) + "control: control.sock") == "reloaded"
+    assert alarms(running) == []
 
 
 def test_check_names_each_mistake(pki, tmp_path):
