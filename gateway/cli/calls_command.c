@@ -116,6 +116,11 @@ static bool list_journal(struct listing *listing, const char *path, bool may_be_
 static bool list_running(struct listing *listing, const json_t *answer, struct aligate_error *error)
 {
     const char *path = journal_text(answer, "journal");
+    struct stat file;
+    /* A device or a pipe keeps nothing to read back. */
+    if (stat(path, &file) == 0 && (S_ISCHR(file.st_mode) || S_ISFIFO(file.st_mode))) {
+        path = "";
+    }
     listing->recent = json_object_get(answer, "calls");
     bool is_read = !path[0] || list_journal(listing, path, false, error);
     for (size_t i = 0; i < recent_count(listing); i++) {
@@ -128,7 +133,7 @@ static bool list_running(struct listing *listing, const json_t *answer, struct a
     }
     if (!path[0] &&
         !json_is_true(json_object_get(answer, listing->only_failed ? "has_all_failed" : "has_all"))) {
-        command_message("warning: with no journal, only the last %d failed and %d other calls are known",
+        command_message("warning: with no journal file, only the last %d failed and %d other calls are known",
                         RECENT_CALLS_EACH, RECENT_CALLS_EACH);
     }
     return is_read ||

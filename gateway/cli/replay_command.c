@@ -2,7 +2,7 @@
 #include "gateway/cli/replay_print.h"
 #include "gateway/config/e2_profile.h"
 #include "gateway/config/layout_file.h"
-#include "gateway/journal/reader.h"
+#include "gateway/journal/selection.h"
 #include "gateway/json/record_json.h"
 #include "gateway/replay/timeline.h"
 #include "gateway/replay/tracker.h"
@@ -143,15 +143,6 @@ static void summarise(const struct replay *replay)
     }
 }
 
-static bool read_time(const char *option, const char *text, int64_t *time_ms)
-{
-    if (text && !journal_parse_time(text, time_ms)) {
-        command_usage_error("--%s needs a UTC time such as 2026-12-21T07:50Z, not '%s'", option, text);
-        return false;
-    }
-    return true;
-}
-
 static int run(int argc, char **argv)
 {
     if (replay_live_is_wanted(argc, argv)) {
@@ -172,7 +163,8 @@ static int run(int argc, char **argv)
         {0},
     };
     if (!command_parse(argc, argv, options, (const char *const[]){"CAPTURE", NULL}, &path) ||
-        !read_time("since", since, &replay.since_ms) || !read_time("until", until, &replay.until_ms)) {
+        !journal_option_time("since", since, &replay.since_ms) ||
+        !journal_option_time("until", until, &replay.until_ms)) {
         return EXIT_USAGE;
     }
     if (key && !parse_telephone_number(key, replay.key, sizeof replay.key)) {
@@ -202,21 +194,22 @@ static int run(int argc, char **argv)
 const struct command replay_command = {
     .name = "replay",
     .summary = "Show the calls in a capture, and what a config would change",
-    .help = "Usage: aligate replay CAPTURE [--config FILE] [OPTIONS]\n"
-            "\n"
-            "Prints each call in a pcap or pcapng file as a timeline with its screen. - is standard input.\n"
-            "\n"
-            "  --config FILE         Also run each call through this config and its site pack, opening no\n"
-            "                        socket, and show any difference. The exit status is 1 if there is one\n"
-            "  --changed             With --config, print only the calls that differ\n"
-            "  --key NUMBER          Only calls with this key or callback number\n"
-            "  --since TIME          Only calls from this UTC time, such as 2026-12-21T07:50Z\n"
-            "  --until TIME          Only calls up to this time\n"
-            "  --json                Print one JSON object a call\n"
-            "  --profile NAME|FILE   The carrier's E2 tags, where no config gives them (docs/e2.md)\n"
-            "  --layout NAME|FILE    For --json, read the fields of screens that have no E2 answer\n"
-            "\n" REPLAY_LIVE_HELP "\n"
-            "Example:\n"
-            "  aligate replay links.pcapng --key 2125550150 --config gateway.yaml\n",
+    .help =
+        "Usage: aligate replay CAPTURE [--config FILE] [OPTIONS]\n"
+        "\n"
+        "Prints each call in a pcap or pcapng file as a timeline with its screen. - is standard input.\n"
+        "\n"
+        "  --config FILE         Also run each call through this config and its site pack, opening no\n"
+        "                        socket, and show any difference. The exit status is 1 if there is one\n"
+        "  --changed             With --config, print only the calls that differ\n"
+        "  --key NUMBER          Only calls with this key or callback number\n"
+        "  --since TIME          Only calls from this UTC time, such as 2026-12-21T07:50Z, or a span: 12h\n"
+        "  --until TIME          Only calls up to this time\n"
+        "  --json                Print one JSON object a call\n"
+        "  --profile NAME|FILE   The carrier's E2 tags, where no config gives them (docs/e2.md)\n"
+        "  --layout NAME|FILE    For --json, read the fields of screens that have no E2 answer\n"
+        "\n" REPLAY_LIVE_HELP "\n"
+        "Example:\n"
+        "  aligate replay links.pcapng --key 2125550150 --config gateway.yaml\n",
     .run = run,
 };

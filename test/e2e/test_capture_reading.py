@@ -149,7 +149,7 @@ def test_the_timeline_and_its_filters():
     for options, keys in [(["--since", "2025-03-04T12:01Z"], [OTHER_KEY]), (["--until", "2025-03-04 12:01"], [KEY]),
                           (["--key", CALLBACK], [KEY, OTHER_KEY]), (["--key", "2125550199"], [])]:
         assert [each["key"] for each in replay(capture, *options)] == keys
-    assert "--since needs a UTC time" in aligate("replay", "-", "--since", "last night", status=2).stderr
+    assert "--since needs" in aligate("replay", "-", "--since", "last night", status=2).stderr
 
 
 def test_ports_that_are_used_again_and_answers_out_of_order():

@@ -131,6 +131,13 @@ def test_a_full_disk_is_an_alarm_and_nothing_is_lost_once_there_is_room(e2_path,
     assert len({each["id"] for each in lines_of(tmp_path / "calls.jsonl")}) == 5
 
 
+def test_calls_come_from_memory_when_the_journal_is_a_full_device(e2_path):
+    running, psap, _ = e2_path(top="journal: /dev/full\ncontrol: control.sock")
+    psap.ask(UNSTEERED)
+    running.wait_for("alarm journal: .*No space left")
+    assert [each["key"] for each in calls("--config", running.path, "--failed")] == [UNSTEERED]
+
+
 def test_a_disk_that_hangs_delays_no_answer(e2_path, tmp_path):
     os.mkfifo(tmp_path / "calls.jsonl")
     with open(os.open(tmp_path / "calls.jsonl", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
