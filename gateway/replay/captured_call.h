@@ -21,7 +21,8 @@ struct captured_link {
         LINK_PART_ONWARD
     } part;
     bool has_bids, has_acknowledgements;
-    struct list open_legs; /* The oldest first. */
+    bool acknowledged_first[2]; /* That end sent ACK or NAK before any bid or frame was seen. */
+    struct list open_legs;      /* The oldest first. */
     uint64_t last_spill_id;
     bool awaits_acknowledgement; /* Of that spill. */
     size_t reference_count;

@@ -276,6 +276,12 @@ static const char *other_source(const struct trial *trial)
     return then && then != trial->source ? then->label : NULL;
 }
 
+static void forget_todays_screen(struct comparison *comparison)
+{
+    comparison->has_record = comparison->now.is_there = false;
+    comparison->now.length = 0;
+}
+
 static void judge_without_answers(const struct trial *trial, struct comparison *comparison)
 {
     /* Only the gateway itself says "no record" for a key of an E2 source. */
@@ -284,8 +290,7 @@ static void judge_without_answers(const struct trial *trial, struct comparison *
                          trial->screen->event.frame.type == trial->psap->link.type_no_record;
     bool was_refused = trial->call->legs[0]->is_refused;
     comparison->verdict = was_unsteered || was_refused ? VERDICT_CHANGED : VERDICT_NOT_COMPARED;
-    comparison->has_record = comparison->now.is_there = false;
-    comparison->now.length = 0;
+    forget_todays_screen(comparison);
     aligate_fail(&comparison->reason, "the config asks %s, and the capture holds no answer of its kind",
                  trial->source->label);
 }
@@ -316,6 +321,10 @@ static void judge(const struct trial *trial, struct comparison *comparison)
         judge_without_answers(trial, comparison);
     } else if (!trial->screen && !first->is_refused) {
         comparison_decline(comparison, "the capture holds no screen for it");
+        /* Today's screen would tell of a timeout that may never have happened. */
+        if (may_lack_answer(trial, comparison)) {
+            forget_todays_screen(comparison);
+        }
     } else if (may_lack_answer(trial, comparison)) {
         comparison_decline(comparison, "the source's answer may be in bytes that the capture lacks");
     } else if (trial->bench->has_store_failed) {

@@ -42,6 +42,7 @@ void match_acknowledgement(struct tracker *tracker, const struct capture_event *
     struct call_leg *oldest = NULL;
     int count = 0;
     link->has_acknowledgements = true;
+    link->acknowledged_first[event->from] |= link->stream.protocol == CAPTURE_PROTOCOL_UNKNOWN;
     link->awaits_acknowledgement &= event->kind == CAPTURE_NAK;
     for (struct list *node = link->open_legs.previous; node != &link->open_legs && count++ < MAX_CANDIDATES;
          node = node->previous) {
@@ -162,6 +163,8 @@ void match_frame(struct tracker *tracker, const struct capture_event *event)
     if (type == types->heartbeat) {
         return;
     }
+    /* The sender of a spill has nothing to acknowledge, so the capture lacks this link's bids. */
+    link->has_bids |= link->acknowledged_first[event->from];
     bool is_notice =
         type == types->type_broadcast || type == types->type_out_of_service || type == types->type_erase;
     if (!is_notice &&

@@ -147,6 +147,7 @@ def test_the_timeline_and_its_filters():
     assert text[4].split()[:8] == ["+1.500", "s", "from", f"{MPC}:443", "E2", "result", "00000007:", "ok,"]
     assert "    P#212-555-0123 ALT#212-555-0151" in text
     for options, keys in [(["--since", "2025-03-04T12:01Z"], [OTHER_KEY]), (["--until", "2025-03-04 12:01"], [KEY]),
+                          (["--since", "1h"], []), (["--until", "1h"], [KEY, OTHER_KEY]),
                           (["--key", CALLBACK], [KEY, OTHER_KEY]), (["--key", "2125550199"], [])]:
         assert [each["key"] for each in replay(capture, *options)] == keys
     assert "--since needs" in aligate("replay", "-", "--since", "last night", status=2).stderr
@@ -235,3 +236,10 @@ def test_a_link_without_a_gateway_shows_what_one_would_add(config, port, text):
 def test_an_answer_that_the_capture_lost_is_no_change(config):
     found = replay(pcap(each for each in two_calls() if each.source != (MPC, 443)), *config())
     assert [each["verdict"] for each in found] == ["not-compared"] * 2 and "capture lacks" in found[0]["reason"]
+
+
+def test_one_direction_alone_invents_neither_a_timeout_nor_a_spill(config):
+    asked = replay(pcap(each for each in two_calls() if each.source[1] > 50000), *config())
+    assert [(each["verdict"], each["screen_today"]) for each in asked] == [("not-compared", None)] * 2
+    answered = replay(pcap(each for each in two_calls() if each.source[1] == 8080))
+    assert [each["kind"] for each in answered] == ["stray-answer"] * 2
