@@ -42,10 +42,11 @@ class Listener:
 class Gateway:
     """A running daemon. Listeners take port 0, and address() says which port each was given."""
 
-    def __init__(self, path, config, wrapper=(), environment=None, program=programs.BUILD / "aligate"):
+    def __init__(self, path, config, wrapper=(), environment=None, program=None):
         self.path, self.lines, self.psaps = path, [], []
         self.changed = threading.Condition()
         path.write_text(config)
+        program = program or programs.BUILD / "aligate"
         self.process = subprocess.Popen([*wrapper, program, "serve", "--config", path],
                                         stderr=subprocess.PIPE, text=True,
                                         env=dict(programs.ENVIRONMENT, **environment or {}))
