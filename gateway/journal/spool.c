@@ -8,7 +8,7 @@
 #include <time.h>
 
 /* After a batch the thread pauses for this long, so that a busy loop never has to wake it. */
-#define GATHER_MS 5
+#define GATHER_MS 25
 #define TEND_MS 1000
 #define STALLED_MS 5000
 #define STOP_MS 5000
