@@ -252,6 +252,22 @@ static bool repeats_free_text(const struct subaddress_item *item, const char *te
     return false;
 }
 
+/* Cuts the free text that begins at start, leaving nothing that reads as another room: RM 2B must not become
+ * RM 2, nor RM 2 B & B become RM 2 B. */
+static void cut_free_text(struct phrase *phrase, size_t start, size_t width)
+{
+    const char *text = phrase->text;
+    bool splits_suffix = width > 0 && is_ascii_digit(text[width - 1]) && isalpha(text[width]);
+    (start > 0 || splits_suffix ? phrase_cut_words : phrase_cut)(phrase, width);
+    size_t stump = phrase->length, letters = 0;
+    while (stump > start && !is_ascii_digit(text[stump - 1])) {
+        letters += isalpha(text[--stump]) != 0;
+    }
+    if (stump > 0 && stump < phrase->length && text[stump] == ' ' && letters <= strlen("NE")) {
+        phrase->length = stump;
+    }
+}
+
 /* NENA-REQ-003 3.2.3.2 gives the order. Only the free text may be cut, or an item that is all there is.
  * Leaves out the items that already_said holds. Returns false if the free text was cut. */
 static bool pack_location(const struct screen *screen, const char *already_said, struct phrase *phrase,
@@ -279,10 +295,8 @@ static bool pack_location(const struct screen *screen, const char *already_said,
         if (item->value != record->location) {
             first_left_out = first_left_out ? first_left_out : item;
             phrase->length = length;
-        } else if (length > 0) {
-            phrase_cut_words(phrase, width);
         } else {
-            phrase_cut(phrase, width);
+            cut_free_text(phrase, length, width);
         }
     }
     if (phrase->length == 0 && first_left_out) {

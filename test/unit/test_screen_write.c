@@ -145,6 +145,19 @@ UNIT_TEST(a_floor_is_said_once_and_survives_a_cut)
     assert_shows("nena-z", "\rFLR 6 BY THE FREIGHT\r");
 }
 
+UNIT_TEST(cut_free_text_never_reads_as_another_room)
+{
+    SET_TEXT(record->location, "NORTH TOWER RM 2 B & B");
+    assert_shows("nena-z", "\rNORTH TOWER RM 2    \r");
+    SET_TEXT(record->location, "SOUTHEAST TOWER RM 2B");
+    assert_shows("nena-z", "\rSOUTHEAST TOWER RM  \r");
+    SET_TEXT(record->building, "NORTHERN");
+    SET_TEXT(record->room, "2");
+    SET_TEXT(record->location, "B & B");
+    assert_shows("nena-z", "\rBLD NORTHERN RM 2   \r");
+    assert_shows("zunc", "\rBLD NORTHERN RM 2 B & B ");
+}
+
 UNIT_TEST(wifi_is_marked_in_the_name)
 {
     SET_TEXT(record->method, "VoWiFi");
@@ -246,6 +259,7 @@ int main(void)
         cmocka_unit_test_setup(a_foreign_callback_never_looks_north_american, start),
         cmocka_unit_test_setup(subaddress_is_packed_by_priority, start),
         cmocka_unit_test_setup(a_floor_is_said_once_and_survives_a_cut, start),
+        cmocka_unit_test_setup(cut_free_text_never_reads_as_another_room, start),
         cmocka_unit_test_setup(wifi_is_marked_in_the_name, start),
         cmocka_unit_test_setup(height_and_floor_rows, start),
         cmocka_unit_test_setup(appending_keeps_the_text_and_fits_the_limit, start),
