@@ -135,6 +135,14 @@ def test_benchmarks_uncertainties_and_groups():
     assert found["by_environment"]["indoor"]["calls"] == 2 and found["by_carrier"] == {}
 
 
+@pytest.mark.parametrize("row, warning", [
+    (call(5, time_to_fix=31), "took over 30 s"), (call(0, lat=LAT, lon=LON), "equal the truth"),
+    (call(5, alt=3), "no true_alt: 1.")])
+def test_a_flattering_figure_has_a_warning(row, warning):
+    assert warning in " ".join(report([row])["warnings"])
+    assert report([call(5, time_to_fix=30, alt=3, true_alt=3)])["warnings"] == []
+
+
 def test_a_share_just_short_is_not_shown_as_the_benchmark():
     text = aligate("report", "accuracy", "-", stdin=table([call(1)] * 1999 + [call(60)] * 500)).stdout
     assert re.search(r"Within 50 m +79\.9% +Falls short", text)

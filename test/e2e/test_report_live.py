@@ -86,12 +86,20 @@ def test_300_calls_are_enough(report):
             for count in (299, 300)] == [True, False]
 
 
-def test_test_calls_are_scaled_to_half_indoors_and_a_missing_fix_is_a_miss(report):
+def test_test_calls_are_scaled_to_half_indoors_and_only_fixes_count(report):
     bed = "technology,morphology,environment,true_lat,true_lon,lat,lon\n" + "".join(
         f"{technology},D,{environment},40,-73,{fix}\n" * count for technology, environment, fix, count in (
             ("A-GPS", "outdoor", "40,-73", 90), ("Wi-Fi", "outdoor", "40,-73", 10),
-            ("A-GPS", "indoor", ",", 1), ("Wi-Fi", "indoor", "40,-73", 9)))
-    assert rounded(report(bed, ONE_CALL)) == 90
+            ("A-GPS", "indoor", "41,-73", 1), ("Wi-Fi", "indoor", "40,-73", 9),
+            ("A-GPS", "indoor", ",", 5), ("", "indoor", ",", 5)))
+    found = report(bed, ONE_CALL)
+    assert rounded(found) == 90 and "Test calls with no fix: 10." in found["warnings"][0]
+
+
+def test_a_row_that_may_have_been_forgotten_is_named(report):
+    bed = f"{HEADER}\nA-GPS,D,outdoor,95,100\nWi-Fi,D,indoor,50,"
+    assert "A-GPS has no indoor row in dense urban" in report(bed + "60", ONE_CALL)["warnings"][0]
+    assert len(report(bed + "100", ONE_CALL)["warnings"]) == 1
 
 
 def test_a_call_without_a_figure_counts_as_nothing(report):

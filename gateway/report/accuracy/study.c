@@ -170,6 +170,38 @@ static bool compute_groups(struct study *study, size_t by)
     return true;
 }
 
+/* Figures that look better, or rest on less, than a reader would take them to. */
+static void warn_of_flattery(const struct study *study)
+{
+    const struct figures *all = &study->all;
+    size_t slow = 0, exact = 0, unjudged = 0;
+    for (size_t i = 0; i < study->calls->count; i++) {
+        const struct test_call *call = &study->calls->calls[i];
+        if (call->status == CALL_FIXED) {
+            slow += call->time_to_fix_s > OET71_TIME_LIMIT_S;
+            exact += call->position.lat == call->true_lat && call->position.lon == call->true_lon;
+            unjudged += !isnan(call->position.altitude_m) && isnan(call->true_altitude_m);
+        }
+    }
+    if (slow) {
+        warning_add(
+            study->warnings,
+            "Fixes that took over %d s, the limit that OET 71 accepts: %zu. They count in every figure; "
+            "--time-limit %ds counts them as none.",
+            OET71_TIME_LIMIT_S, slow, OET71_TIME_LIMIT_S);
+    }
+    if (2 * exact > all->errors_m.finite_count) {
+        warning_add(study->warnings,
+                    "Most fixes equal the truth exactly. Check that neither column was copied "
+                    "from the other, or rounded when the file was saved.");
+    }
+    if (unjudged) {
+        warning_add(study->warnings,
+                    "Fixes with an altitude but no true_alt: %zu. The vertical figures leave them out.",
+                    unjudged);
+    }
+}
+
 static void add_warnings(const struct study *study)
 {
     const struct figures *all = &study->all;
@@ -194,6 +226,7 @@ static void add_warnings(const struct study *study)
             study->warnings,
             "There are true altitudes but no column alt, so every call misses the vertical benchmark.");
     }
+    warn_of_flattery(study);
     size_t carrier_count = 0;
     for (size_t i = 0; i < study->group_counts[BY_CARRIER]; i++) {
         carrier_count += study->groups[BY_CARRIER][i].is_named;

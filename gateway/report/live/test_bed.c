@@ -12,6 +12,7 @@
 #define MAX_TABLE_ROWS 10000
 #define MAX_ROWS 4000000
 #define MAX_SHARE_SUM 102 /* Shares rounded to whole numbers may add up to a little over 100. */
+#define MIN_SHARE_SUM 98
 
 /* One technology's result in one area, or one test call. Rows sort by the first four members. */
 struct bed_row {
@@ -63,7 +64,7 @@ static bool name_row(struct bed_file *file, const char *technology, const char *
            aligate_fail(error, "%s: more than %d technologies or morphologies", file->name, NAMES_MAX);
 }
 
-static bool add_test_call(struct bed_file *file, const struct test_calls *calls, struct test_call *call,
+static bool add_test_call(struct bed_file *file, const struct test_calls *calls, const struct test_call *call,
                           struct aligate_error *error)
 {
     const char *texts[DIMENSION_COUNT];
@@ -76,7 +77,6 @@ static bool add_test_call(struct bed_file *file, const struct test_calls *calls,
                                 test_call_columns[by].name);
         }
     }
-    test_call_measure(call);
     struct bed_row row = {.environment = strcmp(texts[BY_ENVIRONMENT], "indoor") == 0 ? INDOOR : OUTDOOR,
                           .area = call->groups[BY_AREA],
                           .accuracy = test_call_is_within(call) ? 100 : 0,
@@ -91,20 +91,26 @@ static bool read_test_calls(struct bed_file *file, json_t *warnings, struct alig
 {
     struct test_calls *calls = test_calls_from_table(file->table, NULL, error);
     bool is_good = calls != NULL;
-    size_t unnamed = 0;
+    size_t unfixed = 0;
     for (size_t i = 0; is_good && i < calls->count; i++) {
         struct test_call *call = &calls->calls[i];
-        if (call->status != CALL_NOT_COMPLETED) {
+        if (call->status == CALL_NOT_COMPLETED) {
+            continue;
+        }
+        test_call_measure(call);
+        /* Table 8.1-4 divides by the successful fixes. A missing fix is charged to the live calls. */
+        if (call->status == CALL_FIXED || test_call_is_within(call)) {
             is_good = add_test_call(file, calls, call, error);
-            unnamed += names_is_blank(&calls->names[BY_TECHNOLOGY], call->groups[BY_TECHNOLOGY]);
+        } else {
+            unfixed++;
         }
     }
-    if (unnamed) {
+    if (unfixed) {
         warning_add(
             warnings,
-            "Test calls with no fix and no technology: %zu. No technology's accuracy bears them, so the "
+            "Test calls with no fix: %zu. The method counts only successful fixes in a test bed, so the "
             "result is fair only if the live calls include those that got no fix.",
-            unnamed);
+            unfixed);
     }
     if (is_good && calls->names[BY_CARRIER].count > 1) {
         warning_add(warnings, "The test bed pools the test calls of several carriers.");
@@ -335,6 +341,32 @@ static double blend(const struct bed_figure *figure, double indoor_percent)
     return weights > 0 ? sum / weights : NAN;
 }
 
+/* A technology with no row has no fixes there. Where the shares leave room for some, the row may have been
+ * forgotten, and outdoor results alone would flatter. */
+static void warn_of_missing_rows(const struct test_bed *bed, const struct bed_row *rows, size_t count,
+                                 json_t *warnings)
+{
+    bool is_listed[NAMES_MAX] = {0};
+    for (size_t i = 0; i < count; i++) {
+        is_listed[rows[i].technology] = true;
+    }
+    double share_sum = 0;
+    const char *missing = NULL;
+    for (size_t technology = 0; technology < bed->technologies.count; technology++) {
+        const struct bed_figure *figure = &bed->figures[technology][rows->morphology];
+        share_sum += figure->share[rows->environment];
+        if (!is_listed[technology] && figure->share[rows->environment == INDOOR ? OUTDOOR : INDOOR] > 0) {
+            missing = names_label(&bed->technologies, technology);
+        }
+    }
+    if (missing && share_sum < MIN_SHARE_SUM) {
+        warning_add(warnings,
+                    "%s has no %s row in %s, where the shares add up to only %.0f%%. It stands unblended.",
+                    missing, rows->environment == INDOOR ? "indoor" : "outdoor",
+                    names_label(&bed->morphologies, rows->morphology), share_sum);
+    }
+}
+
 static void combine_morphology(struct test_bed *bed, const struct bed_row *rows, size_t count,
                                json_t *warnings)
 {
@@ -342,6 +374,8 @@ static void combine_morphology(struct test_bed *bed, const struct bed_row *rows,
     combine_areas(bed, rows, length, warnings);
     if (length < count) {
         combine_areas(bed, rows + length, count - length, warnings);
+        warn_of_missing_rows(bed, rows, length, warnings);
+        warn_of_missing_rows(bed, rows + length, count - length, warnings);
     } else {
         warning_add(
             warnings,
