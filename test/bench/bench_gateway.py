@@ -21,6 +21,7 @@ from statistics import median
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT.parent / "shared/data"
 KEYS_IN_A_RANGE = 5
+WARM_UP_BIDS = 20000  # As in bench_load.c.
 FOOT_M, GEOID_M = 0.3048, -33
 
 
@@ -47,14 +48,14 @@ def make_callers():
     return "".join(lines)
 
 
-def aligate_command(folder, front, back, ranges, journal):
+def aligate_command(folder, front, back, ranges, journal, timeout):
     firsts = (f"{200 + key // 100}55501{key % 100:02}" for key in range(0, ranges * KEYS_IN_A_RANGE, KEYS_IN_A_RANGE))
     steering = "".join(f"  - {{keys: {first}-{int(first) + KEYS_IN_A_RANGE - 1}, source: carrier, esn: 101,"
                        " company: TEST, police: CITY POLICE, fire: CITY FIRE, ems: CITY EMS}\n" for first in firsts)
     (folder / "gateway.yaml").write_text(f"""site: city.site
 {"journal: calls.jsonl" if journal else ""}
 sources:
-  carrier: {{type: e2, connect: "127.0.0.1:{back}", timeout: 10m, link-wait: 10s}}
+  carrier: {{type: e2, connect: "127.0.0.1:{back}", timeout: {timeout}, link-wait: 10s}}
 psaps:
   county: {{listen: "127.0.0.1:{front}"}}
 steering:
@@ -87,7 +88,7 @@ def pinned(core, command, **more):
 
 
 def wait_for_port(port):
-    for _ in range(500):
+    for _ in range(3000):
         with contextlib.suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", port)):
             return
         time.sleep(0.02)
@@ -99,14 +100,17 @@ def processor_us(process):
     return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{process.pid}/task").glob("*/schedstat")) / 1e3
 
 
-def run(folder, peer, links, in_flight, ranges=100, journal=False):
+def run(folder, peer, links, in_flight, ranges=100, journal=False, counted=False):
     """The proxy has one core. The PSAPs and the peer share the other."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         front = probe.getsockname()[1]
     with socket.create_server(("127.0.0.1", 0), backlog=4096) as back, open(folder / "callers") as callers:
         port = back.getsockname()[1]
         command = (haproxy_command(folder, front, port) if peer == "ali"
-                   else aligate_command(folder, front, port, ranges, journal))
+                   else aligate_command(folder, front, port, ranges, journal, "5s" if counted else "10m"))
+        if counted:
+            command = ["valgrind", "--tool=callgrind", f"--callgrind-out-file={folder}/counts",
+                       "--toggle-collect=link_received", "--toggle-collect=connections_flush", *command]
         with pinned("1", command, stderr=subprocess.DEVNULL) as proxy:
             wait_for_port(front)
             with pinned("0", [options.build / "test/bench_load", peer, back.fileno(), front, links, in_flight,
@@ -117,6 +121,11 @@ def run(folder, peer, links, in_flight, ranges=100, journal=False):
                 before_us = processor_us(proxy)
                 result = json.loads(load.stdout.readline())
                 result["cpu_us"] = (processor_us(proxy) - before_us) / result["bids"]
+            if counted:
+                proxy.terminate()
+                proxy.wait()
+                total = int((folder / "counts").read_text().split("totals:")[1])
+                result["instructions"] = total / (WARM_UP_BIDS + result["bids"] + in_flight)
     for path in folder.glob("calls*"):
         path.unlink()
     return result
@@ -135,6 +144,11 @@ def compare(folder, rows, **cases):
 def main(folder):
     build_pack(folder)
     (folder / "callers").write_text(make_callers())
+    if options.instructions:
+        for links in (600, 6000):
+            count = run(folder, "e2", links, in_flight=100, ranges=links, counted=True)["instructions"]
+            print(f"{links} links and ranges: {count:.0f} instructions a bid")
+        return
 
     def contenders(**load):
         return dict(haproxy=dict(peer="ali", **load), aligate=dict(peer="e2", **load),
@@ -157,6 +171,7 @@ if __name__ == "__main__":
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--instructions", action="store_true", help="only count instructions, with valgrind")
     options = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
     with tempfile.TemporaryDirectory() as scratch:

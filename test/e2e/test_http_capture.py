@@ -20,7 +20,7 @@ def test_every_way_that_a_held_call_goes_replays_the_same(serve, lis, town):
         unused.bind(("127.0.0.1", 0))
         server = lis("")
         running = serve(config("held", server, f"http://127.0.0.1:{unused.getsockname()[1]}", psaps=SERVER,
-                               top=f"{RECORDING}site: {town}"))
+                               source="check-entity: true,", top=f"{RECORDING}site: {town}"))
         psap, client = running.psap(), connect(running, "ng")
         for server.reply in [located(), lambda request: presence() if request.path == "/x" else referred(f"{server}/x"),
                              referred("sip:a@lis.example"), held_error("locationUnknown"), (503, "busy", {}), b"",
