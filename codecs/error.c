@@ -40,7 +40,14 @@ bool aligate_fail_within(struct aligate_error *error, const char *format, ...)
     va_start(arguments, format);
     describe(error, cause.offset, format, arguments);
     va_end(arguments);
-    size_t used = strlen(error->message);
+    /* A very long name must not push the cause out. */
+    size_t used = strlen(error->message), half = sizeof error->message / 2;
+    if (used > half && used + strlen(cause.message) + 2 >= sizeof error->message) {
+        used = half;
+        while (used > 0 && (error->message[used] & 0xc0) == 0x80) {
+            used--;
+        }
+    }
     snprintf(error->message + used, sizeof error->message - used, ": %s", cause.message);
     return false;
 }

@@ -102,8 +102,9 @@ static bool refuse_name(const struct reading *reading, const char *name)
     for (; named && named->key; named = named->next) {
         nearest_consider(&nearest, named->key);
     }
-    return aligate_fail(reading->error, "'%s' is neither a profile nor a file; the nearest profile is '%s'",
-                        name, nearest.best);
+    return aligate_fail(reading->error,
+                        "'%.200s' is neither a profile nor a file; the nearest profile is '%s'", name,
+                        nearest.best);
 }
 
 static bool read_by_name(struct reading *reading, const struct yaml_node *node)

@@ -54,7 +54,8 @@ FILE *file_open(const char *path, struct aligate_error *error)
 {
     FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
     if (!stream) {
-        aligate_fail(error, "%s: %s", path, strerror(errno));
+        aligate_fail(error, "%s", strerror(errno));
+        aligate_fail_within(error, "%s", path);
     }
     return stream;
 }

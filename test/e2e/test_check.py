@@ -28,6 +28,7 @@ def test_a_config_saved_on_windows_reads_the_same(tmp_path, encoding):
     ("source: carrier", "source: carier", ":5: there is no source 'carier'; the nearest is 'carrier'"),
     ("  county", "\tcounty", ":8: not valid YAML at column 1: the line is indented with a tab"),
     ("sources:", "site:\xa0a.site\nsources:", "no-break space"),
+    pytest.param("esme-id: ALI1", f"profile: {'x' * 600}.yaml", "neither a profile nor a file", id="long-name"),
     ("type: e2", "type: e3", ":3: source 'carrier' needs a 'type' from: "),
     ("2125550100-2125550199", "2125550199-2125550100", ":5: "),
     ("psaps:", "  - {keys: 2125550150, source: carrier}\npsaps:", "overlap"),
